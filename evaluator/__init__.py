@@ -1,0 +1,1 @@
+"""The rule, the workers that apply it, and replay."""

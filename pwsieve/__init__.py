@@ -1,0 +1,1 @@
+"""Password protection for directories and applications."""

@@ -1,0 +1,3 @@
+from pwsieve.cli import main
+
+main(prog_name="pwsieve")

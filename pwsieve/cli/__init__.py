@@ -1,0 +1,64 @@
+"""The command line. A command's module is imported only when it runs, so `--help` starts fast."""
+
+import importlib
+from typing import Any
+
+import click
+
+from pwsieve.cli.conventions import ExitStatus, home_option
+from streams.errors import PwsieveError, UnreachableError
+
+# Each name is a module of this package that defines `command`.
+COMMANDS = {
+    "demo": "Watch sample requests go through real Kafka.",
+    "up": "Run the whole stack on this machine.",
+    "check": "Judge a password or a file of requests, without Kafka.",
+    "submit": "Send a file of requests through the pipeline.",
+    "policy": "Publish, inspect and roll back policy versions.",
+    "store": "Convert breach hash lists into compact stores.",
+    "replay": "See what a candidate policy would change.",
+    "report": "Summarise and search the audit events.",
+    "status": "List every agent, worker and proxy.",
+    "doctor": "Run health checks and say how to mend failures.",
+    "init": "Create a tenant and its keys.",
+    "enroll": "Issue a credential for an agent, worker or other role.",
+    "keys": "List and revoke credentials, and rotate keys.",
+    "acls": "Print the least Kafka ACLs that each role needs.",
+    "shim": "Build the filter for Samba, PAM, OpenLDAP or Windows.",
+    "evaluator": "Run an evaluator worker.",
+    "agent": "Serve this host's shims.",
+    "serve": "Run the HTTP API for applications.",
+    "analytics": "Store audit events and raise alerts.",
+    "console": "Run the web console.",
+    "proxy": "Relay policy versions from an HTTPS server.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except PwsieveError as error:
+            click.echo(f"Error: {error}", err=True)
+            unreachable = isinstance(error, UnreachableError)
+            ctx.exit(ExitStatus.UNREACHABLE if unreachable else ExitStatus.BAD_INPUT)
+
+
+@click.group(cls=_LazyGroup, epilog="Example: pwsieve demo")
+@click.version_option(package_name="pwsieve")
+@home_option
+def main() -> None:
+    """Password protection for directories and applications."""

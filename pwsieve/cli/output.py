@@ -1,0 +1,34 @@
+"""Printing results. Users' text is shown as text: never as markup or terminal control."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+
+import msgspec
+
+
+def print_json(value: object) -> None:
+    """Print one line of JSON. Dataclasses, structs and enums are converted."""
+    sys.stdout.write(json.dumps(msgspec.to_builtins(value)) + "\n")
+
+
+def printable(text: str) -> str:
+    """`text` with control and formatting characters spelled out, as in `\\x1b`."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in columns:
+        table.add_column(Text(column), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(str(cell))) for cell in row))
+    # A pipe has no width, and folded cells would defeat grep.
+    Console(width=None if sys.stdout.isatty() else 1000).print(table)
