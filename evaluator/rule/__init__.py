@@ -1,0 +1,39 @@
+"""The password rule. It is pure: no I/O, no logging and no Kafka. docs/rule.md defines it.
+
+A `PolicySpec` is a policy as written, its sections are what is stored and published, and a
+`Compiler` turns those into the `Policy` that checks passwords. `judge.py` has the steps in order.
+"""
+
+from evaluator.rule.compiler import Compiler
+from evaluator.rule.compromised import HashStore, StoreError
+from evaluator.rule.errors import SectionError, SettingError
+from evaluator.rule.groups import Group
+from evaluator.rule.normalisation import normalise
+from evaluator.rule.policy import Policy
+from evaluator.rule.rules import MAX_LENGTH, MIN_TERM_LENGTH, Mode, NameMatch, Preset, Rules
+from evaluator.rule.spec import PolicySpec, StoreRef
+from evaluator.rule.verdict import Breakdown, Piece, PieceKind, Reason, Verdict
+
+__all__ = [
+    "MAX_LENGTH",
+    "MIN_TERM_LENGTH",
+    "Breakdown",
+    "Compiler",
+    "Group",
+    "HashStore",
+    "Mode",
+    "NameMatch",
+    "Piece",
+    "PieceKind",
+    "Policy",
+    "PolicySpec",
+    "Preset",
+    "Reason",
+    "Rules",
+    "SectionError",
+    "SettingError",
+    "StoreError",
+    "StoreRef",
+    "Verdict",
+    "normalise",
+]
