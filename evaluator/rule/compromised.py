@@ -9,7 +9,7 @@ of a hash choose its bucket and the next 40 are its entry, so a stranger matches
 import hashlib
 import struct
 from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from mmap import mmap
@@ -59,6 +59,10 @@ def fingerprint(hashed: bytes) -> int:
     return int.from_bytes(hashed[:FINGERPRINT_BYTES])
 
 
+def fingerprints_of(passwords: Iterable[str], kind: HashKind) -> Iterator[int]:
+    return map(fingerprint, map(_hash_function(kind), passwords))
+
+
 @dataclass(frozen=True, slots=True)
 class Layout:
     """Where everything is in a store of `count` hashes."""
@@ -79,6 +83,12 @@ class Layout:
         if kind not in list(HashKind):
             raise StoreError(f"the store names an unknown hash function ({kind})")
         return cls(HashKind(kind), count)
+
+    def check_size(self, size: int) -> None:
+        if size != self.size:
+            raise StoreError(
+                f"the store is damaged: it has {size:,} bytes and should have {self.size:,}"
+            )
 
     @property
     def header(self) -> bytes:
@@ -115,11 +125,7 @@ class HashStore:
 
     def __init__(self, buffer: bytes | mmap) -> None:
         layout = Layout.read(buffer[: _HEADER.size])
-        if len(buffer) != layout.size:
-            raise StoreError(
-                f"the store is damaged: it has {len(buffer):,} bytes and should have "
-                f"{layout.size:,}"
-            )
+        layout.check_size(len(buffer))
         self.kind = layout.kind
         self.digest = buffer[-DIGEST_BYTES:].hex()
         self._buffer = buffer
@@ -164,4 +170,4 @@ def pack_fingerprints(kind: HashKind, fingerprints: Iterable[int]) -> bytes:
 
 def pack_passwords(passwords: Iterable[str], kind: HashKind = HashKind.SHA1) -> bytes:
     """The bytes of a store that holds `passwords`."""
-    return pack_fingerprints(kind, map(fingerprint, map(_hash_function(kind), passwords)))
+    return pack_fingerprints(kind, fingerprints_of(passwords, kind))

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -62,7 +62,11 @@ class TextFile:
         return "\n".join(lines) + "\n"
 
     def lines(self) -> Iterator[Line]:
-        for block in self.blocks():
+        return self.decode(self.blocks())
+
+    def decode(self, blocks: Iterable[Block | BadRow]) -> Iterator[Line]:
+        """The lines of this file's `blocks`."""
+        for block in blocks:
             if isinstance(block, BadRow):
                 yield block.line, block
             elif (text := self._decoder.decode(block.data)) is not None:

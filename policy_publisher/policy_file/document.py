@@ -1,0 +1,154 @@
+"""A policy file as TOML tables that know their keys, and the line to blame for each."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from evaluator.rule import Rules, SettingError
+from policy_publisher.policy_file.positions import KeyPath, find_lines
+from streams.files.errors import FileError
+from streams.files.limits import POLICY_FILE
+from streams.files.text import TextFile
+
+_KEYS = {
+    "": (
+        "tenant",
+        "mode",
+        "preset",
+        "message",
+        "global",
+        "custom",
+        "compromised",
+        "rules",
+        "group",
+    ),
+    "global": ("builtin", "terms", "files"),
+    "custom": ("enabled", "terms", "files", "never"),
+    "compromised": ("files", "stores"),
+    "rules": tuple(rule.name for rule in fields(Rules)),
+    "group": ("name", "domains", "accounts", "preset", "mode", "message", "rules"),
+}
+_SYNTAX_HINTS = {
+    r"[“”‘’„]": "use straight quotes",
+    r'"[^"]*\\': "write a backslash as \\\\, or put the text in 'single quotes'",
+    r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    r"=\s*\[?\s*(?!true|false)[^\W\d]": 'put text in "quotes"',
+    r"^\s*\w+\s*:": "write key = value",
+}
+
+
+class Document:
+    """A parsed policy file. Raises `FileError`."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = TextFile(path, POLICY_FILE)
+        self._text = self.file.read()
+        self.root = Table(self, "", (), self._parse())
+
+    def line_of(self, at: KeyPath) -> int | None:
+        """The line of `at`, or of the nearest table around it."""
+        around = (at[:length] for length in range(len(at), 0, -1))
+        return next((self._lines[path] for path in around if path in self._lines), None)
+
+    @cached_property
+    def _lines(self) -> dict[KeyPath, int]:
+        return find_lines(self._text)
+
+    def _parse(self) -> dict[str, Any]:
+        try:
+            return tomllib.loads(self._text)
+        except ValueError as error:
+            complaint = str(error)
+        except RecursionError:
+            complaint = "Brackets are nested too deeply"
+        lines = self._text.rstrip("\n").split("\n")
+        place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", complaint)
+        if place is None:
+            raise FileError(self.file.path, None, f"not valid TOML: {complaint}")
+        line = min(int(place[1] or len(lines)), len(lines))
+        cause = complaint[: place.start()].replace("Cannot overwrite a value", "A key is set twice")
+        start = lines[line - 1][:200]
+        hints = [hint for pattern, hint in _SYNTAX_HINTS.items() if re.search(pattern, start)]
+        raise FileError(self.file.path, line, "; ".join([f"not valid TOML: {cause}", *hints[:1]]))
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """One table of a `Document`. Raises `FileError` for an unknown key or a wrong type."""
+
+    document: Document
+    name: str
+    at: KeyPath
+    values: dict[str, Any] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        for key in self.values:
+            if key not in _KEYS[self.name]:
+                raise self.error(f"unknown key {key[:60]!r}{_suggestion(self.name, key)}", key)
+
+    def line_of(self, *at: str | int) -> int | None:
+        return self.document.line_of((*self.at, *at))
+
+    def error(self, cause: str, *at: str | int) -> FileError:
+        return FileError(self.document.file.path, self.line_of(*at), cause)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give the rule's complaint about one of this table's keys its file and line."""
+        try:
+            yield
+        except SettingError as error:
+            raise self.error(str(error), error.key) from None
+
+    def pick(self, *keys: str) -> dict[str, Any]:
+        """Those of `keys` that are set, unchecked."""
+        return {key: self.values[key] for key in keys if key in self.values}
+
+    def flag(self, key: str, default: bool) -> bool:
+        value = self.values.get(key, default)
+        if not isinstance(value, bool):
+            raise self.error(f"{key} must be true or false, without quotes", key)
+        return value
+
+    def texts(self, key: str) -> list[str]:
+        values = self.values.get(key, [])
+        if not isinstance(values, list):
+            raise self.error(f'{key} must be a list, as in {key} = ["..."]', key)
+        for index, value in enumerate(values):
+            if not isinstance(value, str):
+                raise self.error(f"each item of {key} must be text in quotes", key, index)
+        return values
+
+    def table(self, key: str) -> "Table":
+        values = self.values.get(key, {})
+        if not isinstance(values, dict):
+            heading = f"{self.name}.{key}".lstrip(".")
+            raise self.error(f"{key} must be a table that begins with [{heading}]", key)
+        return Table(self.document, key, (*self.at, key), values)
+
+    def tables(self, key: str) -> list["Table"]:
+        items = self.values.get(key, [])
+        if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
+            raise self.error(f"each {key} must be a table that begins with [[{key}]]", key)
+        return [Table(self.document, key, (*self.at, key, n), item) for n, item in enumerate(items)]
+
+
+def _suggestion(table: str, key: str) -> str:
+    here = f" in {_heading(table)}" if table else ""
+    owners = [name for name, keys in _KEYS.items() if key in keys]
+    if owners and not difflib.get_close_matches(key, _KEYS[table], cutoff=0.8):
+        if "" in owners:
+            return f"{here}; it belongs at the top, above the first table"
+        return f"{here}; it belongs under {' or '.join(map(_heading, owners))}"
+    [nearest] = difflib.get_close_matches(key[:60].lower(), _KEYS[table], n=1, cutoff=0)
+    return f"{here}; did you mean {nearest!r}?"
+
+
+def _heading(table: str) -> str:
+    return "[[group]]" if table == "group" else f"[{table}]"

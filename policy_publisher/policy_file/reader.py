@@ -1,0 +1,151 @@
+"""What each key of a policy file means. docs/policy-files.md is the reference."""
+
+import stat
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from evaluator.rule import Group, PolicySpec, Rules, StoreRef
+from policy_publisher.policy_file.compromised import pack_lists
+from policy_publisher.policy_file.document import Document, Table
+from policy_publisher.policy_file.skipped import Warnings
+from policy_publisher.policy_file.terms import read_terms, trim, why_skipped
+from policy_publisher.stores import is_store, verify_store
+from streams.files.errors import STANDARD_INPUT
+from streams.files.limits import TERM_LIST
+from streams.files.stores import is_digest
+
+
+@dataclass(frozen=True, slots=True)
+class PolicyFile:
+    spec: PolicySpec
+    warnings: tuple[str, ...]
+    """What was skipped or guessed, by file and line. None quotes a term or a password."""
+    files: tuple[Path, ...]
+    """Every file that was read, the policy file first."""
+    store_paths: Mapping[str, Path]
+    """The stores that were named by file, by their digests."""
+
+
+def read_policy_file(path: str | PathLike[str]) -> PolicyFile:
+    """Read a policy and its lists. Raises `InputError` with the file, the line and the cause."""
+    return _Reader(Path(path)).read()
+
+
+def inherited_rules(policy: PolicySpec, group: Group) -> Rules:
+    """What a group's rules are before its own overrides."""
+    if group.preset is None:
+        return policy.rules
+    return Rules.of(group.preset, substitutions=policy.rules.substitutions)
+
+
+class _Reader:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._files = [path]
+        self._warnings = Warnings()
+        self._store_paths: dict[str, Path] = {}
+
+    def read(self) -> PolicyFile:
+        document = Document(self._path)
+        self._warnings.note_encoding(document.file)
+        spec = _settings(document.root)
+        spec = self._with_lists(spec, document.root)
+        files = tuple(dict.fromkeys(self._files))
+        return PolicyFile(spec, self._warnings.messages(), files, self._store_paths)
+
+    def _with_lists(self, spec: PolicySpec, root: Table) -> PolicySpec:
+        shared, custom, compromised = map(root.table, ("global", "custom", "compromised"))
+        digests = list(_digests(compromised))
+        lists = []
+        for path in self._paths(compromised):
+            if is_store(path):
+                self._store_paths[verify_store(path).digest] = path
+            else:
+                lists.append(path)
+        # A store goes by its digest alone, so that moving its file does not change the policy.
+        stores = [
+            StoreRef(digest, digest[:12]) for digest in sorted({*digests, *self._store_paths})
+        ]
+        return replace(
+            spec,
+            builtin=shared.flag("builtin", True),
+            global_terms=self._terms(shared),
+            custom_enabled=custom.flag("enabled", True),
+            custom_terms=self._terms(custom),
+            never_terms=tuple(dict.fromkeys(self._written_terms(custom, "never"))),
+            compromised=pack_lists(lists, self._warnings),
+            stores=tuple(stores),
+        )
+
+    def _terms(self, table: Table) -> tuple[str, ...]:
+        terms = dict.fromkeys(self._written_terms(table, "terms"))
+        for path in self._paths(table):
+            terms.update(dict.fromkeys(read_terms(path, self._warnings)))
+            if len(terms) > TERM_LIST.max_lines:
+                raise table.error(TERM_LIST.exceeded(f"{TERM_LIST.max_lines:,} terms"), "files")
+        return tuple(terms)
+
+    def _written_terms(self, table: Table, key: str) -> Iterator[str]:
+        for index, term in enumerate(map(trim, table.texts(key))):
+            if cause := why_skipped(term):
+                self._warnings.add(self._path, table.line_of(key, index), cause)
+            else:
+                yield term
+
+    def _paths(self, table: Table) -> Iterator[Path]:
+        for index, name in enumerate(table.texts("files")):
+            path = self._path.parent / name
+            if cause := _why_unreadable(path):
+                raise table.error(f"can't read {str(path)!r}: {cause}", "files", index)
+            self._files.append(path.absolute() if path == STANDARD_INPUT else path)
+            yield self._files[-1]
+
+
+def _settings(root: Table) -> PolicySpec:
+    """The policy without its lists."""
+    with root.blamed():
+        spec = PolicySpec(**root.pick("tenant", "message"), **_choices(root))
+    spec = replace(spec, rules=_overridden(spec.rules, root))
+    groups: dict[str, Group] = {}
+    for number, table in enumerate(root.tables("group"), 1):
+        values = table.pick("name", "domains", "accounts", "message")
+        values.setdefault("name", f"group {number}")
+        with table.blamed():
+            group = Group(**values, **_choices(table))
+        if group.name in groups:
+            raise table.error("an earlier group has the same name", "name")
+        rules = _overridden(inherited_rules(spec, group), table)
+        inherits = group.preset is None and rules == spec.rules
+        groups[group.name] = replace(group, rules=None if inherits else rules)
+    return replace(spec, groups=tuple(groups.values()))
+
+
+def _choices(table: Table) -> dict[str, Any]:
+    # Entra's portal spells the modes `Audit` and `Enforce`.
+    return {key: str(value).lower() for key, value in table.pick("mode", "preset").items()}
+
+
+def _overridden(rules: Rules, owner: Table) -> Rules:
+    table = owner.table("rules")
+    with table.blamed():
+        return Rules(**asdict(rules) | table.values)
+
+
+def _digests(table: Table) -> Iterator[str]:
+    for index, text in enumerate(table.texts("stores")):
+        if not is_digest(digest := text.strip().lower()):
+            cause = "a store is named by the 64 digits that `pwsieve store list` shows"
+            raise table.error(f"{cause}; a file name belongs in `files`", "stores", index)
+        yield digest
+
+
+def _why_unreadable(path: Path) -> str | None:
+    try:
+        return None if stat.S_ISREG(path.stat().st_mode) else "it is not a file"
+    except OSError as error:
+        return str(error.strerror)
+    except ValueError:
+        return "a file name can't hold a NUL"

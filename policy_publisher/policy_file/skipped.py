@@ -1,0 +1,33 @@
+"""What was passed over while reading a policy, by file and line."""
+
+from collections import Counter
+from pathlib import Path
+
+from streams.files.errors import locate
+from streams.files.text import TextFile
+
+_MOST_FOR_ONE_FILE = 100
+
+
+class Warnings:
+    def __init__(self) -> None:
+        self._messages: list[str] = []
+        self._counts: Counter[Path] = Counter()
+
+    def add(self, path: Path, line: int | None, cause: str) -> None:
+        self._counts[path] += 1
+        if self._counts[path] <= _MOST_FOR_ONE_FILE:
+            self._messages.append(locate(path, line, cause))
+
+    def note_encoding(self, file: TextFile) -> None:
+        if file.encoding_guessed:
+            cause = "read as Windows-1252, as it is not UTF-8; if that is wrong, save it as UTF-8"
+            self._messages.append(locate(file.path, None, cause))
+
+    def messages(self) -> tuple[str, ...]:
+        rest = [
+            locate(path, None, f"{count - _MOST_FOR_ONE_FILE:,} more were skipped")
+            for path, count in self._counts.items()
+            if count > _MOST_FOR_ONE_FILE
+        ]
+        return (*self._messages, *rest)
