@@ -1,0 +1,124 @@
+"""`pwsieve check`: judge one password or a file of requests, without Kafka."""
+
+import getpass
+import sys
+from pathlib import Path
+
+import click
+
+from evaluator.rule import MAX_LENGTH, Policy
+from policy_publisher.policy_file import read_policy_file
+from producers.request_file import BadRow, read_requests
+from pwsieve.cli.breakdown import print_breakdown
+from pwsieve.cli.conventions import ExitStatus, current_home, home_option, json_option
+from pwsieve.cli.output import print_json
+from pwsieve.cli.progress import file_progress
+from pwsieve.cli.results import ResultPrinter, json_result, request_file
+from pwsieve.local import compile_policy_file, load_policy
+from streams.files.errors import STANDARD_INPUT, FileError
+from streams.files.text import TextFile
+
+
+@click.command(
+    name="check",
+    epilog="Example: pwsieve check --policy examples/policy.toml --input examples/requests.csv",
+    # Click's own complaint about an extra argument would print it.
+    context_settings={"allow_extra_args": True},
+)
+@click.option(
+    "--policy",
+    "policy_path",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="A policy file. [default: the built-in list, enforced]",
+)
+@click.option(
+    "--input",
+    "input_path",
+    type=request_file,
+    help="A .jsonl, .csv or .txt file of requests, or - for standard input.",
+)
+@click.option("--account", default="", help="The account whose password it is.")
+@click.option("--given-name", default="", help="Its owner's given name.")
+@click.option("--surname", default="", help="Its owner's surname.")
+@click.option("--display-name", default="", help="Its owner's display name.")
+@click.option("--domain", default="", help="The account's domain, for the policy's groups.")
+@json_option
+@home_option
+@click.pass_context
+def command(
+    ctx: click.Context,
+    /,
+    policy_path: Path | None,
+    input_path: Path | None,
+    as_json: bool,
+    **names: str,
+) -> None:
+    """Judge a password or a file of requests, without Kafka.
+
+    One password is read from a prompt or standard input, and the exit status is 1 if it is
+    rejected. With --input the status is 0 whatever the verdicts, and 2 if a row can't be read.
+    """
+    if ctx.args:
+        raise click.UsageError(
+            "A password is never an argument: type it at the prompt or pipe it in. "
+            "For a file, use --input FILE."
+        )
+    if input_path and any(names.values()):
+        raise click.UsageError("With --input, the names and the domain come from the file.")
+    if policy_path == STANDARD_INPUT and input_path in (None, STANDARD_INPUT):
+        raise click.UsageError("Standard input can't hold both the policy and the passwords.")
+    policy = _load(policy_path)
+    if input_path:
+        ctx.exit(_check_file(policy, input_path, as_json))
+    breakdown = policy.explain(_read_password(), **names)
+    if as_json:
+        print_json(json_result("1", breakdown.verdict))
+    else:
+        print_breakdown(breakdown)
+    ctx.exit(ExitStatus.DONE if breakdown.verdict.accepted else ExitStatus.REJECTED)
+
+
+def _load(path: Path | None) -> Policy:
+    if path is None:
+        return load_policy()
+    file = read_policy_file(path)
+    for warning in file.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    return compile_policy_file(file, lambda: current_home().stores)
+
+
+def _check_file(policy: Policy, path: Path, as_json: bool) -> ExitStatus:
+    printer = ResultPrinter(path, as_json)
+    with file_progress(path, shown=not sys.stdout.isatty()) as [on_progress]:
+        for row in read_requests(path, on_progress):
+            if isinstance(row, BadRow):
+                printer.bad_row(row)
+                continue
+            change = row.change
+            verdict = policy.check(
+                change.password.reveal(),
+                account=change.account,
+                given_name=change.given_name,
+                surname=change.surname,
+                display_name=change.display_name,
+                domain=change.domain,
+            )
+            printer.result(row.id, verdict)
+    return printer.finish()
+
+
+def _read_password() -> str:
+    if sys.stdin.isatty():
+        return getpass.getpass("Password: ", stream=sys.stderr)
+    text = ""
+    for number, line in TextFile(STANDARD_INPUT).lines():
+        if isinstance(line, BadRow):
+            raise FileError(STANDARD_INPUT, number, line.cause)
+        if number == 2:
+            click.echo(
+                "Warning: all the lines are one password; for a list, use --input -", err=True
+            )
+        text += line
+        if len(text) > MAX_LENGTH + len("\r\n"):
+            break  # It is too long whatever follows.
+    return text.removesuffix("\n").removesuffix("\r")

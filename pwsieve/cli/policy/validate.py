@@ -1,0 +1,69 @@
+"""`pwsieve policy validate`: read a policy file as publishing would, and publish nothing."""
+
+from pathlib import Path
+
+import click
+
+from evaluator.rule import HashStore
+from policy_publisher.policy_file import PolicyFile, read_policy_file
+from policy_publisher.stores import verify_store
+from pwsieve.cli.conventions import current_home, home_option, json_option
+from pwsieve.cli.output import print_json, print_table
+from streams.files.errors import FileError
+from streams.files.stores import store_path
+
+
+@click.command(name="validate", epilog="Example: pwsieve policy validate examples/policy.toml")
+@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
+@json_option
+@home_option
+def command(file: Path, as_json: bool) -> None:
+    """Check a policy file and its lists, and say what they hold."""
+    policy = read_policy_file(file)
+    warnings = [*policy.warnings, *_store_warnings(policy)]
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    summary = _summary(policy)
+    if as_json:
+        print_json({"valid": True, **summary, "warnings": warnings})
+        return
+    click.echo(f"{file} is valid.\n")
+    rows = [(key.replace("_", " "), _in_words(value)) for key, value in summary.items()]
+    print_table(("Setting", "Value"), rows)
+
+
+def _store_warnings(policy: PolicyFile) -> list[str]:
+    """Only warnings, since the machine that publishes a policy need not hold its stores."""
+    warnings = []
+    for store in policy.spec.stores:
+        if store.digest not in policy.store_paths:
+            try:
+                verify_store(store_path(current_home().stores, store.digest))
+            except FileError as error:
+                warnings.append(f"{error}; every worker and agent needs this store")
+    return warnings
+
+
+def _summary(policy: PolicyFile) -> dict[str, object]:
+    spec = policy.spec
+    return {
+        "tenant": spec.tenant,
+        "mode": spec.mode,
+        "preset": spec.preset,
+        "builtin": spec.builtin,
+        "global_terms": len(spec.global_terms),
+        "custom_enabled": spec.custom_enabled,
+        "custom_terms": len(spec.custom_terms),
+        "never_terms": len(spec.never_terms),
+        "compromised": len(HashStore(spec.compromised)) if spec.compromised else 0,
+        "stores": [store.digest for store in spec.stores],
+        "groups": [group.name for group in spec.groups],
+    }
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return (", ".join(value) if isinstance(value, list) else str(value)) or "none"

@@ -1,0 +1,77 @@
+"""The lines that `check --input` and `submit` print: one for each request, in the file's order."""
+
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Protocol
+
+import click
+
+from producers.request_file import BadRow, RowId
+from pwsieve.cli.conventions import ExitStatus
+from pwsieve.cli.output import print_json, printable
+from streams.files.errors import locate
+
+request_file = click.Path(exists=True, dir_okay=False, allow_dash=True, path_type=Path)
+
+_ACCEPTED, _AUDITED, _REJECTED, _UNREADABLE = "accepted", "audit only", "rejected", "unreadable"
+
+
+class Judged(Protocol):
+    """A verdict, or a decision from the pipeline."""
+
+    @property
+    def accepted(self) -> bool: ...
+    @property
+    def compliant(self) -> bool: ...
+    @property
+    def score(self) -> int: ...
+    @property
+    def reasons(self) -> Sequence[str]: ...
+
+
+def json_result(row_id: RowId, judged: Judged) -> dict[str, object]:
+    return {
+        "id": row_id,
+        "accepted": judged.accepted,
+        "compliant": judged.compliant,
+        "score": judged.score,
+        "reasons": judged.reasons,
+    }
+
+
+class ResultPrinter:
+    """Results go to standard output; bad rows and the totals go to standard error."""
+
+    def __init__(self, path: Path, as_json: bool) -> None:
+        self._path = path
+        self._as_json = as_json
+        self._totals: Counter[str] = Counter()
+
+    def result(self, row_id: RowId, judged: Judged, **more: object) -> None:
+        """Print one request's result, and `more` after it, such as `policy_version=3`."""
+        outcome = _ACCEPTED if judged.compliant else _AUDITED
+        outcome = outcome if judged.accepted else _REJECTED
+        self._totals[outcome] += 1
+        if self._as_json:
+            print_json(json_result(row_id, judged) | more)
+            return
+        cells = [f"{printable(str(row_id)):<20}", f"{outcome:<10}", f"score {judged.score}"]
+        cells += [f"{name.replace('_', ' ')} {value}" for name, value in more.items()]
+        sys.stdout.write("  ".join([*cells, ", ".join(judged.reasons)]).rstrip() + "\n")
+
+    def bad_row(self, row: BadRow) -> None:
+        self._totals[_UNREADABLE] += 1
+        print(locate(self._path, row.line, row.cause), file=sys.stderr)
+        if self._as_json:
+            print_json({"id": str(row.line), "line": row.line, "error": row.cause})
+
+    def finish(self) -> ExitStatus:
+        """Print the totals. The status says whether every row was read, whatever the verdicts."""
+        sys.stdout.flush()
+        outcomes = (_ACCEPTED, _AUDITED, _REJECTED, _UNREADABLE)
+        counts = [f"{self._totals[name]:,} {name}" for name in outcomes if self._totals[name]]
+        if not self._as_json:
+            print(", ".join(counts) or "The file holds no requests.", file=sys.stderr)
+        return ExitStatus.BAD_INPUT if self._totals[_UNREADABLE] else ExitStatus.DONE
