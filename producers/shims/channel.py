@@ -14,6 +14,7 @@ from streams.errors import InputError
 
 KEY_SIZE = 32
 NONCE_SIZE = 32
+PADDING_UNIT = 4096
 # Each derived key encrypts one message, so a constant IV never repeats under a key.
 _IV = bytes(12)
 
@@ -63,4 +64,5 @@ class Channel:
             raise FrameError("the question was altered, replayed or sent without the key") from None
 
     def seal_answer(self, body: bytes) -> bytes:
-        return self._answer.encrypt(_IV, body, None)
+        # Padding hides the verdict, which the message's length would give away.
+        return self._answer.encrypt(_IV, body + bytes(-len(body) % PADDING_UNIT), None)

@@ -1,6 +1,5 @@
 """The agent's socket file, and who may use it. Imports on Windows, where it is never called."""
 
-import errno
 import os
 import socket
 import struct
@@ -52,7 +51,7 @@ def bound_socket(path: Path, gid: int | None) -> Iterator[socket.socket]:
         try:
             yield server
         finally:
-            with suppress(FileNotFoundError):
+            with suppress(OSError):
                 # A successor may have taken the path while we were finishing our answers.
                 if os.path.samestat(ours, path.stat()) and not _is_served(path):
                     path.unlink()
@@ -84,4 +83,10 @@ def _remove_stale(path: Path) -> None:
 def _is_served(path: Path) -> bool:
     with socket.socket(socket.AF_UNIX) as probe:
         probe.setblocking(False)
-        return probe.connect_ex(os.fspath(path)) != errno.ECONNREFUSED
+        try:
+            probe.connect(os.fspath(path))
+        except BlockingIOError:
+            pass  # A full backlog: the agent is alive, though stuck.
+        except ConnectionRefusedError:
+            return False
+        return True
