@@ -1,0 +1,72 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from streams.change import Operation
+from tests.hosts.driver import ACCOUNT, GIVEN_NAME, SURNAME
+from tests.hosts.pam import STORE
+from tests.shims.stub_agent import BANNED, GOOD, MESSAGE
+
+pytestmark = pytest.mark.host
+
+
+@pytest.fixture(autouse=True)
+def _use_stub(pam, stub):
+    pam.use(stub)
+
+
+def run_stack(pam, lines, *typed, account=ACCOUNT, operation="chauthtok"):
+    pam.stack("trial", lines)
+    return pam.inside("pamtester", "trial", account, operation, typed=typed)
+
+
+def test_a_set_is_told_from_a_change_and_the_full_name_is_passed(pam, stub):
+    assert pam.set(f"{GOOD}-set").accepted
+    assert pam.change(f"{GOOD}-change").accepted
+    assert [change.operation for change in stub.changes] == [Operation.SET, Operation.CHANGE]
+    assert stub.changes[0].display_name == f"{GIVEN_NAME} {SURNAME}"
+
+
+def test_the_message_is_shown_unless_the_program_asks_for_silence(pam):
+    assert MESSAGE in pam.set(BANNED).shown
+    silent = run_stack(pam, pam.lines, BANNED, BANNED, operation="chauthtok(PAM_SILENT)")
+    assert not silent.accepted
+    assert MESSAGE not in silent.shown
+
+
+def test_a_rejected_password_is_not_stored_even_if_the_stack_goes_on(pam):
+    stack = pam.lines.replace("requisite", "required") + STORE
+    assert MESSAGE in run_stack(pam, stack, BANNED, BANNED).shown
+    assert not pam.holds(BANNED)
+
+
+def test_a_mistyped_confirmation_is_not_sent(pam, stub):
+    assert not run_stack(pam, pam.lines, GOOD, BANNED).accepted
+    assert stub.changes == []
+
+
+def test_it_can_fail_closed(pam, stub):
+    stack = f"{pam.lines.rstrip()} socket={stub.socket}.absent fail=closed tiemout_ms=1\n"
+    assert "could not be checked" in run_stack(pam, stack, GOOD, GOOD).shown
+    assert f"rejected the password of '{ACCOUNT}' unchecked" in pam.log()
+    assert "ignored the option tiemout_ms=1" in pam.log()
+
+
+@pytest.mark.parametrize("password", ["", "caf\udce9"])
+@pytest.mark.parametrize("account", ["", "unknown"])
+def test_an_odd_password_or_account_is_judged(pam, stub, account, password):
+    assert MESSAGE in run_stack(pam, pam.lines, password, password, account=account).shown
+    assert (stub.changes[0].account, stub.passwords) == (account, [password])
+
+
+def test_a_huge_password_from_an_earlier_module_is_judged(pam, stub):
+    found = Path("/usr/lib").glob(f"{os.uname().machine}*/pam_wrapper/pam_set_items.so")
+    if not (earlier := next(found, None)):
+        pytest.skip("pam_set_items.so is not installed (Debian package libpam-wrapper)")
+    pam.stack("trial", f"password required {earlier}\n{pam.lines.rstrip()} use_authtok\n")
+    huge = "x" * 100_000
+    outcome = pam.inside(f"PAM_AUTHTOK={huge}", "pamtester", "trial", ACCOUNT, "chauthtok")
+    assert MESSAGE in outcome.shown
+    assert stub.passwords[0].startswith(huge[:257])
+    assert "use_authtok" not in pam.log()
