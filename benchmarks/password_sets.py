@@ -5,7 +5,7 @@ Only the breached sets need a file. `mix` needs none, so any benchmark can use i
 
 import random
 import string
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -55,7 +55,7 @@ def strong_sets(n: int, seed: int = 1) -> Sets:
     return _generate(kinds, n, seed)
 
 
-def _generate(kinds: dict[str, Callable[[random.Random], str]], n: int, seed: int) -> Sets:
+def _generate(kinds: Mapping[str, Callable[[random.Random], str]], n: int, seed: int) -> Sets:
     rng = random.Random(seed)
     return {name: [_long_enough(kind, rng) for _ in range(n)] for name, kind in kinds.items()}
 

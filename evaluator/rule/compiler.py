@@ -9,15 +9,19 @@ from typing import Any, TypeVar
 from evaluator.rule import sections as stored
 from evaluator.rule.compromised import HashStore, StoreError
 from evaluator.rule.groups import Members
+from evaluator.rule.guess_model import GuessModel
+from evaluator.rule.guesser import Guesser
 from evaluator.rule.judge import Judge, Lists
-from evaluator.rule.lexicon import Lexicon, TermList
+from evaluator.rule.lexicon import Lexicon
 from evaluator.rule.never import NeverTerms
 from evaluator.rule.normalisation import normaliser
 from evaluator.rule.policy import OpenStore, Policy
 from evaluator.rule.rules import Mode, Rules
 from evaluator.rule.sections import Sections
 from evaluator.rule.spec import PolicySpec, read_settings
+from evaluator.rule.term_list import TermList
 from evaluator.rule.verdict import Reason
+from evaluator.rule.vocabulary import Vocabulary
 
 # The policy in force and a shadow policy take turns, and neither may evict the other's parts.
 _REMEMBERED_POLICIES = 3
@@ -46,7 +50,13 @@ class Compiler:
             build = _Build(spec, sections, self._remembered)
 
             def judge(rules: Rules, mode: Mode, message: str) -> Judge:
-                lists = Lists(build.lexicon(rules), build.never(rules), stores, bool(problems))
+                lists = Lists(
+                    build.lexicon(rules),
+                    build.never(rules),
+                    build.guesser(rules),
+                    stores,
+                    bool(problems),
+                )
                 return Judge(rules, mode, message, spec.tenant, lists)
 
             groups = []
@@ -105,6 +115,17 @@ class _Build:
         if not (self._custom_enabled and rules.terms_inside):
             return None
         return self._part(stored.NEVER, (NeverTerms, rules.substitutions), build)
+
+    def guesser(self, rules: Rules) -> Guesser | None:
+        if not rules.min_guess_bits:
+            return None
+        vocabulary = self._part(
+            stored.GUESSABILITY,
+            Vocabulary,
+            lambda: Vocabulary(GuessModel.from_sections(self._sections)),
+        )
+        own = [self._term_list(name, rules) for _, name in self._lists if name != stored.BUILTIN]
+        return Guesser(vocabulary, own, rules.min_guess_bits)
 
     def _term_list(self, name: str, rules: Rules) -> TermList:
         return self._part(

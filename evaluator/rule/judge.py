@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from evaluator.rule import wording
 from evaluator.rule.breakdown import as_typed
 from evaluator.rule.compromised import HashStore
+from evaluator.rule.guesser import Guesser
 from evaluator.rule.lexicon import Lexicon
 from evaluator.rule.names import NameFinder
 from evaluator.rule.never import NeverTerms
 from evaluator.rule.normalisation import normaliser
 from evaluator.rule.rules import MAX_LENGTH, Mode, Rules
 from evaluator.rule.score import Pieces, cut_with, fewest_distinct_pieces, fewest_pieces
-from evaluator.rule.verdict import Breakdown, Reason, Verdict
+from evaluator.rule.verdict import Breakdown, Piece, Reason, Verdict
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,6 +21,7 @@ class Lists:
 
     lexicon: Lexicon
     never: NeverTerms | None
+    guesser: Guesser | None
     compromised: tuple[HashStore, ...] = field(repr=False)
     degraded: bool
 
@@ -50,25 +52,32 @@ class Judge:
             return self._verdict(0, [Reason.TOO_LONG])
         text = self._normalise(password)
         score, reasons = self._score(text)
-        if self._user.find(self._user.forms(*names), text):
+        if self._user.finds(self._user.forms(*names), text):
             reasons.append(Reason.USER_NAME)
-        if self._tenant.find(self._tenant_forms, text):
+        if self._tenant.finds(self._tenant_forms, text):
             reasons.append(Reason.TENANT_NAME)
         lists = self._lists
-        if lists.never and lists.never.find(text):
+        if lists.never and lists.never.occur_in(text):
             reasons.append(Reason.CUSTOM_LIST)
         for store in lists.compromised:
             if password in store:
                 reasons.append(Reason.COMPROMISED)
                 break
+        if lists.guesser and lists.guesser.habits(password, text) is not None:
+            reasons.append(Reason.GUESSABLE)
         return self._verdict(score, reasons)
 
     def explain(self, password: str, names: tuple[str, ...]) -> Breakdown:
         verdict = self.check(password, names)
-        rules = self._rules
-        cut = self._cut(self._normalise(password)) if verdict.score else ()
-        pieces = as_typed(password, cut, self._lists.lexicon, rules.count_repeats)
-        return Breakdown(verdict, pieces, rules.min_score, wording.advice(verdict.reasons, rules))
+        rules, lists = self._rules, self._lists
+        pieces: tuple[Piece, ...] = ()
+        habits = None
+        if verdict.score:
+            text = self._normalise(password)
+            pieces = as_typed(password, self._cut(text), lists.lexicon, rules.count_repeats)
+            habits = lists.guesser.habits(password, text) if lists.guesser else None
+        advice = wording.advice(verdict.reasons, habits or (), rules)
+        return Breakdown(verdict, pieces, rules.min_score, advice)
 
     def _score(self, text: str) -> tuple[int, list[Reason]]:
         """Steps 3 and 5."""
@@ -88,7 +97,7 @@ class Judge:
         if not self._rules.terms_inside:
             return ()
         if pieces := self._cheapest(text, lexicon, self._rules.min_score):
-            return cut_with(text, pieces) if not self._rules.count_repeats else pieces
+            return pieces if self._rules.count_repeats else cut_with(text, pieces)
         # Every cut has enough points, so any will do: show the one with the fewest pieces.
         return fewest_pieces(text, lexicon, len(text) + 1) or ()
 

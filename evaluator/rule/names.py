@@ -41,14 +41,11 @@ class NameFinder:
             forms += ["".join(self._spaced(name).split()) for name in names]
         return forms
 
-    def find(self, forms: list[str], text: str) -> str:
-        """The first of `forms` that `text` uses, or an empty string."""
-        if self._inside:
-            for form in forms:
-                if form in text and len(form) >= self._shortest:
-                    return form
-        else:
-            for form in forms:
-                if len(form) >= self._shortest and distance(form, text, score_cutoff=1) <= 1:
-                    return text
-        return ""
+    def finds(self, forms: list[str], text: str) -> bool:
+        """Whether `text` uses any of `forms`."""
+        inside = self._inside
+        for form in forms:
+            used = form in text if inside else distance(form, text, score_cutoff=1) <= 1
+            if used and len(form) >= self._shortest:
+                return True
+        return False

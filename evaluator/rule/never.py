@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ahocorasick_rs import BytesAhoCorasick, MatchKind
+from ahocorasick_rs import BytesAhoCorasick
 
 from evaluator.rule.rules import MIN_TERM_LENGTH
 
@@ -13,15 +13,10 @@ class NeverTerms:
     def __init__(self, terms: Iterable[str]) -> None:
         self._automaton = BytesAhoCorasick(
             (_encode(term) for term in terms if len(term) >= MIN_TERM_LENGTH),
-            MatchKind.LeftmostLongest,
         )
 
-    def find(self, text: str) -> str:
-        """The first of the terms in `text`, or an empty string."""
-        data = _encode(text)
-        for _, start, end in self._automaton.find_matches_as_indexes(data):
-            return data[start:end].decode(errors="surrogatepass")
-        return ""
+    def occur_in(self, text: str) -> bool:
+        return bool(self._automaton.find_matches_as_indexes(_encode(text)))
 
 
 def _encode(text: str) -> bytes:

@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterable, Iterator
+from itertools import product
 
 SEASONS = ("spring", "summer", "autumn", "fall", "winter")
 # Not from the `calendar` module, whose names follow the locale.
@@ -10,7 +11,7 @@ MONTHS = (
     *("july", "august", "september", "october", "november", "december"),
 )
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-YEARS = tuple(str(year) for year in range(1940, 2050))
+YEARS = tuple(str(year) for year in range(1900, 2050))
 
 KEYBOARDS = (
     ("1234567890-=", "qwertyuiop[]", "asdfghjkl;'", "zxcvbnm,./"),
@@ -18,6 +19,8 @@ KEYBOARDS = (
     ("1234567890", "qwertzuiop", "asdfghjkl", "yxcvbnm"),
     ("1234567890", "azertyuiop", "qsdfghjklm", "wxcvbn"),
 )
+# Each row of a keyboard lies about half a key to the right of the one above.
+_NEIGHBOURS = ((-1, 0), (1, 0), (0, -1), (1, -1), (-1, 1), (0, 1))
 
 
 def keyboard_walks(shortest: int) -> list[str]:
@@ -32,6 +35,17 @@ def keyboard_walks(shortest: int) -> list[str]:
     rows_only = [row for rows in KEYBOARDS for row in rows]
     walks = [*_runs(rows_only, shortest), *lines, *(line[::-1] for line in lines)]
     return [walk for walk in dict.fromkeys(walks) if len(walk) >= shortest]
+
+
+def keyboard_steps() -> Iterator[tuple[str, bool]]:
+    """Every three keys of which each touches the one before, and whether they are in line."""
+    for rows in KEYBOARDS[:2]:
+        keys = {(x, y): key for y, row in enumerate(rows) for x, key in enumerate(row)}
+        for (x, y), middle in keys.items():
+            around = [(dx, dy) for dx, dy in _NEIGHBOURS if (x + dx, y + dy) in keys]
+            for (dx, dy), (ex, ey) in product(around, repeat=2):
+                triple = keys[x + dx, y + dy] + middle + keys[x + ex, y + ey]
+                yield triple, (dx, dy) == (-ex, -ey)
 
 
 def sequences(shortest: int) -> list[str]:

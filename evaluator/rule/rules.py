@@ -89,7 +89,7 @@ _PRESETS: dict[Preset, dict[str, Any]] = {
         "near_inside_from": 0,
         "tenant_name": NameMatch.OFF,
     },
-    Preset.STRICT: {"min_length": 8, "min_guess_bits": 36},
+    Preset.STRICT: {"min_length": 8, "min_guess_bits": 44},
     Preset.NIST: {
         "min_length": 15,
         "near_inside_from": 0,

@@ -7,6 +7,7 @@ from evaluator.rule import sections as stored
 from evaluator.rule.builtin import builtin_terms
 from evaluator.rule.errors import SettingError
 from evaluator.rule.groups import Group
+from evaluator.rule.guess_model import GuessModel
 from evaluator.rule.rules import Mode, Preset, Rules, check_flag, check_text, choice, texts
 from evaluator.rule.sections import Sections
 
@@ -80,7 +81,7 @@ class PolicySpec:
             "custom_enabled": self.custom_enabled,
             "stores": [asdict(store) for store in self.stores],
         }
-        return {
+        sections = {
             stored.SETTINGS: stored.pack(settings),
             stored.BUILTIN: stored.pack(builtin_terms() if self.builtin else ()),
             stored.GLOBAL: stored.pack(self.global_terms),
@@ -88,6 +89,10 @@ class PolicySpec:
             stored.NEVER: stored.pack(self.never_terms),
             stored.COMPROMISED: self.compromised,
         }
+        in_use = (self.rules, *(group.rules for group in self.groups))
+        if any(rules and rules.min_guess_bits for rules in in_use):
+            sections[stored.GUESSABILITY] = GuessModel.train().to_section()
+        return sections
 
     @staticmethod
     def from_sections(sections: Sections) -> "PolicySpec":

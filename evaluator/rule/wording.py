@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from evaluator.rule.guesser import Habit
 from evaluator.rule.rules import MAX_LENGTH, Rules
 from evaluator.rule.verdict import Reason
 
@@ -29,6 +30,13 @@ _REMEDIES = {
     Reason.GUESSABLE: "Make it longer: a digit or symbol added to a word hardly slows a guesser.",
 }
 
+_HABITS = {
+    Habit.WORD: "Guessers try words, names, years and keyboard runs first, and in pairs.",
+    Habit.REVERSAL: "Don't rely on writing something backwards.",
+    Habit.DATE: "Leave out the date: there are few dates to try.",
+    Habit.REPEAT: "Replace the repeated part with something new.",
+}
+
 _LOOK_ALIKES = "Capitals, accents and look-alikes such as 0 for o don't disguise a word."
 _PASSPHRASE = "Four or more unrelated words make a password that is strong and easy to remember."
 _SEEN_THROUGH = {Reason.USER_NAME, Reason.TENANT_NAME, Reason.GLOBAL_LIST, Reason.CUSTOM_LIST}
@@ -41,9 +49,10 @@ def message(reasons: tuple[Reason, ...], rules: Rules, own_message: str) -> str:
     return " ".join([*_fill(_PROBLEMS, reasons, rules), own_message]).rstrip()
 
 
-def advice(reasons: tuple[Reason, ...], rules: Rules) -> tuple[str, ...]:
+def advice(reasons: tuple[Reason, ...], habits: tuple[Habit, ...], rules: Rules) -> tuple[str, ...]:
     """What to change, the most specific first."""
     lines = _fill(_REMEDIES, reasons, rules)
+    lines += [sentence for habit, sentence in _HABITS.items() if habit in habits]
     if _SEEN_THROUGH.intersection(reasons):
         lines.append(_LOOK_ALIKES)
     if reasons and Reason.TOO_LONG not in reasons:
