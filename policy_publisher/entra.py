@@ -10,7 +10,7 @@ from evaluator.rule import Mode, PolicySpec, Preset
 from policy_publisher.policy_file.terms import trim, why_skipped
 from streams.files.errors import FileError, locate
 from streams.files.limits import ENTRA_EXPORT
-from streams.files.text import TextFile
+from streams.files.text import GUESSED_ENCODING, TextFile
 
 _TEMPLATE = "5cf42378-d67d-4f36-ba46-e8b86229381d"
 _LIST = "BannedPasswordList"
@@ -52,7 +52,10 @@ class _Export:
     def __init__(self, path: Path) -> None:
         self.notes: list[str] = []
         self._path = path
-        self._text = TextFile(path, ENTRA_EXPORT).read()
+        file = TextFile(path, ENTRA_EXPORT)
+        self._text = file.read().rstrip()
+        if file.encoding_guessed:
+            self.notes.append(locate(path, None, GUESSED_ENCODING))
         self._values = self._settings()
         for name in self._values:
             if name not in _IMPORTED:
@@ -135,8 +138,8 @@ def _candidates(export: Any) -> Iterator[dict[str, Any] | None]:
 def _password_settings(pairs: Any) -> dict[str, Any] | None:
     if not isinstance(pairs, list):
         return None
-    named = (pair for pair in pairs if isinstance(pair, dict) and "name" in pair)
-    values = {_spelling(str(pair["name"])): pair.get("value") for pair in named}
+    named = (pair for pair in pairs if isinstance(pair, dict) and pair.keys() >= {"name", "value"})
+    values = {_spelling(str(pair["name"])): pair["value"] for pair in named}
     return values if values.keys() & _IMPORTED else None
 
 

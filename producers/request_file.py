@@ -171,7 +171,7 @@ def _table_requests(path: Path, header: Header, lines: Iterable[Line]) -> Iterat
         raise FileError(path, header.line, "more than one column names the password")
     password_at = chosen["password"]
     width = len(header.cells)
-    padded = header.cells[password_at] != header.cells[password_at].strip()
+    spaced = _is_spaced(header.cells) and any(header.cells[1:])
     for number, cells in read_rows(lines, header.separator):
         if isinstance(cells, BadRow):
             yield cells
@@ -180,7 +180,7 @@ def _table_requests(path: Path, header: Header, lines: Iterable[Line]) -> Iterat
         elif not password_at < len(cells) <= width:
             advice = "; quote cells that hold the separator" if len(cells) > width else ""
             yield BadRow(number, f"the header has {width} cells and this row {len(cells)}{advice}")
-        elif padded and _padded_alike(cells, header, password_at):
+        elif spaced and _is_spaced(cells) and cells[password_at] != cells[password_at].strip():
             cause = "spaces around the separators may or may not belong to the password"
             yield BadRow(number, f"{cause}; remove them from the file")
         else:
@@ -200,12 +200,9 @@ def _is_filler(cells: list[str], header: Header, password_at: int) -> bool:
     return not "".join(cells).strip()
 
 
-def _padded_alike(cells: list[str], header: Header, password_at: int) -> bool:
-    """Whether the row is laid out like `a, b, c`, as the header is."""
-    if len(cells) == 1 or cells[password_at] == cells[password_at].strip():
-        return False
-    pairs = zip(cells, header.cells, strict=False)
-    return all(cell.startswith(" ") == name.startswith(" ") for cell, name in pairs if cell)
+def _is_spaced(cells: Sequence[str]) -> bool:
+    """Whether a row is laid out like `a, b, c`."""
+    return len(cells) > 1 and all(cell.startswith(" ") for cell in cells[1:] if cell)
 
 
 def _row(number: int, fields: dict[str, Any]) -> Row | BadRow:

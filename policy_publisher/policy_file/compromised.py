@@ -21,7 +21,9 @@ def pack_lists(paths: Sequence[Path], warnings: Warnings) -> bytes:
     for path in paths:
         file = TextFile(path, COMPROMISED_LIST)
         blocks = list(file.blocks())
-        if looks_like_hashes(blocks):
+        if not any(isinstance(block, BadRow) or block.data.strip(b"\r\n") for block in blocks):
+            warnings.add(path, None, "the list holds no passwords")
+        elif looks_like_hashes(blocks):
             fingerprints.add_hashes(path, blocks)
             _check_total(path, collected)
         else:

@@ -35,6 +35,7 @@ _KEYS = {
     "group": ("name", "domains", "accounts", "preset", "mode", "message", "rules"),
 }
 _SYNTAX_HINTS = {
+    r"[\xa0\u2000-\u200b\u202f\ufeff]": "retype the spaces, one of which is no ordinary space",
     r"[“”‘’„]": "use straight quotes",
     r'"[^"]*\\': "write a backslash as \\\\, or put the text in 'single quotes'",
     r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",

@@ -51,6 +51,8 @@ class _Reader:
     def read(self) -> PolicyFile:
         document = Document(self._path)
         self._warnings.note_encoding(document.file)
+        if not document.root.values:
+            self._warnings.add(self._path, None, "the file sets nothing, so the mode is audit")
         spec = _settings(document.root)
         spec = self._with_lists(spec, document.root)
         files = tuple(dict.fromkeys(self._files))
@@ -83,7 +85,9 @@ class _Reader:
     def _terms(self, table: Table) -> tuple[str, ...]:
         terms = dict.fromkeys(self._written_terms(table, "terms"))
         for path in self._paths(table):
-            terms.update(dict.fromkeys(read_terms(path, self._warnings)))
+            if not (listed := dict.fromkeys(read_terms(path, self._warnings))):
+                self._warnings.add(path, None, "the list holds no terms")
+            terms |= listed
             if len(terms) > TERM_LIST.max_lines:
                 raise table.error(TERM_LIST.exceeded(f"{TERM_LIST.max_lines:,} terms"), "files")
         return tuple(terms)

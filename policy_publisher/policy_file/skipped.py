@@ -4,7 +4,7 @@ from collections import Counter
 from pathlib import Path
 
 from streams.files.errors import locate
-from streams.files.text import TextFile
+from streams.files.text import GUESSED_ENCODING, TextFile
 
 _MOST_FOR_ONE_FILE = 100
 
@@ -21,8 +21,7 @@ class Warnings:
 
     def note_encoding(self, file: TextFile) -> None:
         if file.encoding_guessed:
-            cause = "read as Windows-1252, as it is not UTF-8; if that is wrong, save it as UTF-8"
-            self._messages.append(locate(file.path, None, cause))
+            self._messages.append(locate(file.path, None, GUESSED_ENCODING))
 
     def messages(self) -> tuple[str, ...]:
         rest = [

@@ -16,6 +16,7 @@ from streams.files.text import Line, TextFile
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 # `#1team` is a term.
 _COMMENT = re.compile(r"#+(\s|$)")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f]")
 _COLUMN_NAMES = dict.fromkeys(
     ("term", "terms", "word", "words", "bannedterm", "bannedterms", "bannedpassword"), "term"
 )
@@ -31,6 +32,8 @@ def why_skipped(term: str) -> str | None:
         return f"skipped a term of under {MIN_TERM_LENGTH} characters"
     if len(term) > MAX_LENGTH:
         return f"skipped a term of over {MAX_LENGTH} characters, which no password can hold"
+    if _CONTROL.search(term):
+        return "skipped a term with a control character in it"
     return None
 
 

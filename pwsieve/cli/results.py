@@ -59,7 +59,7 @@ class ResultPrinter:
             return
         cells = [f"{printable(str(row_id)):<20}", f"{outcome:<10}", f"score {judged.score}"]
         cells += [f"{name.replace('_', ' ')} {value}" for name, value in more.items()]
-        sys.stdout.write("  ".join([*cells, ", ".join(judged.reasons)]).rstrip() + "\n")
+        click.echo("  ".join([*cells, ", ".join(judged.reasons)]).rstrip())
 
     def bad_row(self, row: BadRow) -> None:
         self._totals[_UNREADABLE] += 1

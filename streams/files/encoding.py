@@ -60,7 +60,7 @@ class Decoder:
     def decode_line(self, number: int, line: bytes) -> str | BadRow:
         text = _try(line, "utf-8")
         if not self.guessed:
-            cause = f"not valid {self._encoding}, unlike the rest of the file"
+            cause = f"not valid {self._encoding}, which the file otherwise seems to be"
             return BadRow(number, cause) if text is None else text
         if text is None and not _FOREIGN_WORD.search(line):
             text = _try(line, "cp1252")
@@ -102,6 +102,8 @@ def _try(data: bytes, encoding: str) -> str | None:
 
 
 def _likelier_encoding(block: bytes) -> str:
-    """Other encodings are rarely valid UTF-8 by chance, so the lines with accents can vote."""
-    votes = [_try(line, "utf-8") is not None for line in block.splitlines() if not line.isascii()]
-    return "UTF-8" if 2 * sum(votes) >= len(votes) else _WINDOWS
+    """Other encodings are rarely valid UTF-8 by chance, so the characters beyond ASCII can vote."""
+    text = block.decode("utf-8", "replace")
+    invalid = text.count("\ufffd") - block.count("\ufffd".encode())
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return _WINDOWS if 2 * invalid > beyond_ascii else "UTF-8"

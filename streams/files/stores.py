@@ -62,10 +62,7 @@ def open_store(folder: Path, digest: str) -> mmap.mmap:
     if not os.path.lexists(path):
         cause = "the store is missing; install it on this host with `pwsieve store add FILE`"
         raise FileError(path, None, cause)
-    mapped = map_store(path)
-    if mapped[-_DIGEST_BYTES:].hex() != digest:
-        raise FileError(path, None, "the file holds another store than its name says")
-    return mapped
+    return map_store(path)
 
 
 def map_store(path: Path, on_progress: Progress | None = None) -> mmap.mmap:
@@ -85,6 +82,8 @@ def map_store(path: Path, on_progress: Progress | None = None) -> mmap.mmap:
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError as error:
         raise FileError(path, None, f"can't be read: {error.strerror}") from None
+    if is_digest(path.stem) and mapped[-_DIGEST_BYTES:].hex() != path.stem:
+        raise FileError(path, None, "the file holds another store than its name says")
     if hasattr(mmap, "MADV_RANDOM"):
         # A lookup touches two pages, so reading ahead would only push others out of the cache.
         mapped.madvise(mmap.MADV_RANDOM)

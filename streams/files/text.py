@@ -14,6 +14,8 @@ from streams.files.source import Progress, read_chunks
 Line = tuple[int, str | BadRow]
 """A line's number, and its text with its line end or else why it can't be read."""
 
+GUESSED_ENCODING = "read as Windows-1252, as it is not UTF-8; if that is wrong, save it as UTF-8"
+
 _LINE_END = re.compile(rb"\r\n?|\n")
 _TOO_LONG = f"the line is longer than {MAX_LINE_BYTES // MIB} MiB"
 # `copy a + b` on Windows still ends its result with this.
