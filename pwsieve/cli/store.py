@@ -13,7 +13,7 @@ from pwsieve.cli.conventions import (
     home_option,
     json_option,
 )
-from pwsieve.cli.output import print_json, print_table
+from pwsieve.cli.output import print_json
 from pwsieve.cli.progress import file_progress
 from streams.files.errors import BadRow, FileError, locate
 from streams.files.stores import is_digest, store_path
@@ -127,8 +127,9 @@ def _report(paths: list[Path], as_json: bool, *, verified: bool) -> None:
         failed = [{"path": str(error.path), "error": error.cause} for error in failures]
         print_json([*map(_as_json, found), *failed])
     elif found:
-        rows = [(s.digest, s.kind, f"{s.hashes:,}", f"{s.size:,}") for s in found]
-        print_table(("Intact store" if verified else "Store", "Kind", "Hashes", "Bytes"), rows)
+        # Not a table, which would fold the digests that people copy from here.
+        for store in found:
+            click.echo(f"{store.digest}  {_contents(store)}{', intact' if verified else ''}")
     elif not failures:
         click.echo("This home has no stores. `pwsieve store build` makes one.", err=True)
     for failure in failures:
@@ -140,8 +141,12 @@ def _print_store(store: StoreFile, as_json: bool) -> None:
     if as_json:
         print_json(_as_json(store))
         return
-    click.echo(f"{store.hashes:,} {store.kind} hashes in {store.size:,} bytes: {store.path}")
+    click.echo(f"{_contents(store)}: {store.path}")
     click.echo(f'\nIn a policy file:\n[compromised]\nstores = ["{store.digest}"]')
+
+
+def _contents(store: StoreFile) -> str:
+    return f"{store.hashes:,} {store.kind} hashes in {store.size:,} bytes"
 
 
 def _as_json(store: StoreFile) -> dict[str, object]:
