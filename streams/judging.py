@@ -1,0 +1,152 @@
+"""From a change to its decision and audit event. Workers and agents do this alike."""
+
+import logging
+import os
+import traceback
+from dataclasses import dataclass
+
+from streams.change import Change
+from streams.policy.loaded import Loaded, Policy, Verdict
+from streams.records.audit import AuditEvent, EventId, Outcome, ShadowVerdict, event_ids
+from streams.records.codec import now_ms, well_formed
+from streams.records.request import Decision
+
+UNAVAILABLE = "unavailable"
+"""The reason for a rejection by a host that fails closed."""
+_UNAVAILABLE_MESSAGE = "Passwords can't be checked at the moment. Please try again later."
+
+log = logging.getLogger(__name__)
+
+
+def check(policy: Policy, change: Change) -> Verdict:
+    return policy.check(
+        change.password.reveal(),
+        account=change.account,
+        given_name=change.given_name,
+        surname=change.surname,
+        display_name=change.display_name,
+        domain=change.domain,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class _NoVerdict:
+    """Stands in where no policy could speak."""
+
+    accepted: bool
+    compliant: bool
+    reasons: tuple[str, ...] = ()
+    message: str = ""
+    score: int = 0
+    mode: str = ""
+    degraded: bool = False
+
+
+_FAIL_OPEN = _NoVerdict(accepted=True, compliant=True)
+_FAIL_CLOSED = _NoVerdict(False, False, (UNAVAILABLE,), _UNAVAILABLE_MESSAGE)
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Signs its events as `source` and `instance`."""
+
+    tenant: str
+    source: str
+    instance: str
+    fail_closed: bool = False
+
+    def judge(
+        self,
+        request_id: bytes,
+        change: Change,
+        forest: str,
+        current: Loaded | None,
+        shadow: Loaded | None,
+        fallback: bool = False,
+    ) -> tuple[Decision, AuditEvent]:
+        """Never raises: one password that breaks the rule must not stop all the others."""
+        verdict = _guarded_check(current, change)
+        if verdict is not None:
+            outcome, event_id, detail_id = _classify(verdict, change)
+        else:
+            verdict = _FAIL_CLOSED if self.fail_closed else _FAIL_OPEN
+            outcome, event_id, detail_id = self._classify_failure(change, current is None)
+        version = current.version if current else 0
+        decision = Decision(
+            accepted=verdict.accepted,
+            compliant=verdict.compliant,
+            score=verdict.score,
+            reasons=verdict.reasons,
+            message=verdict.message,
+            policy_version=version,
+            event_id=event_id,
+        )
+        return decision, AuditEvent(
+            id=request_id.hex(),
+            time=now_ms(),
+            tenant=self.tenant,
+            event_id=event_id,
+            detail_id=detail_id,
+            outcome=outcome,
+            operation=change.operation,
+            account=well_formed(change.account),
+            host=well_formed(change.host),
+            domain=well_formed(change.domain),
+            forest=forest,
+            reasons=verdict.reasons,
+            policy_version=version,
+            source=self.source,
+            instance=self.instance,
+            fallback=fallback,
+            degraded=verdict.degraded,
+            shadow=_second_opinion(shadow, change) if shadow else None,
+        )
+
+    def notice(self, event_id: EventId, note: str, *, host: str, version: int = 0) -> AuditEvent:
+        return AuditEvent(
+            id=os.urandom(16).hex(),
+            time=now_ms(),
+            tenant=self.tenant,
+            event_id=event_id,
+            outcome=Outcome.NOTICE,
+            host=host,
+            policy_version=version,
+            source=self.source,
+            instance=self.instance,
+            note=note,
+        )
+
+    def _classify_failure(self, change: Change, no_policy: bool) -> tuple[Outcome, int, int | None]:
+        if self.fail_closed:
+            event_id, _ = event_ids(Outcome.REJECTED, change.operation, ())
+            return Outcome.REJECTED, event_id, EventId.NO_POLICY.value if no_policy else None
+        if no_policy:
+            return Outcome.UNCHECKED, EventId.NO_POLICY.value, None
+        return Outcome.ERROR, *event_ids(Outcome.ERROR, change.operation, ())
+
+
+def _classify(verdict: Verdict, change: Change) -> tuple[Outcome, int, int | None]:
+    if verdict.mode == "off":
+        return Outcome.UNCHECKED, EventId.POLICY_DISABLED.value, None
+    if verdict.compliant:
+        outcome = Outcome.ERROR if verdict.degraded else Outcome.VALIDATED
+    else:
+        outcome = Outcome.AUDIT_ONLY if verdict.accepted else Outcome.REJECTED
+    return outcome, *event_ids(outcome, change.operation, verdict.reasons)
+
+
+def _second_opinion(shadow: Loaded, change: Change) -> ShadowVerdict | None:
+    verdict = _guarded_check(shadow, change)
+    return ShadowVerdict(shadow.version, verdict.compliant, verdict.reasons) if verdict else None
+
+
+def _guarded_check(loaded: Loaded | None, change: Change) -> Verdict | None:
+    if loaded is None:
+        return None
+    try:
+        return check(loaded.policy, change)
+    except Exception as error:
+        # Only the type and the place: an exception's text could quote the password.
+        place = "".join(traceback.format_tb(error.__traceback__))
+        log.error("The rule failed with %s at\n%s", type(error).__name__, place)
+        return None

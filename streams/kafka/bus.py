@@ -1,0 +1,123 @@
+"""One tenant's view of one cluster."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, errors
+from aiokafka.admin import AIOKafkaAdminClient
+
+from streams.errors import UnreachableError
+from streams.kafka.connection import Connection
+from streams.kafka.topics import Layout, Topic
+from streams.trust.signing import Tenant
+
+REQUEST_SECONDS = 10
+_CLOSE_SECONDS = 2
+
+log = logging.getLogger(__name__)
+
+
+class Message(Protocol):
+    """A record as a consumer returns it. A tombstone's value is None."""
+
+    topic: str
+    partition: int
+    offset: int
+    timestamp: int
+    key: bytes | None
+    value: bytes | None
+
+
+class MissingTopicError(UnreachableError):
+    pass
+
+
+@dataclass(frozen=True)
+class Bus:
+    """Names the tenant's topics and groups, and makes started clients with our settings."""
+
+    connection: Connection
+    tenant: Tenant
+    layout: Layout = Layout()  # noqa: RUF009 (frozen)
+
+    def name(self, topic_or_group: str) -> str:
+        return f"pwsieve.{self.tenant.slug}.{topic_or_group}"
+
+    @property
+    def worker_group(self) -> str:
+        return self.name("evaluators")
+
+    async def partition_count(self, topic: Topic) -> int:
+        """Raises `UnreachableError` with the cause if the topic can't be used."""
+        name = self.name(topic)
+        (described,) = (await self.connection.metadata([name])).to_object()["topics"]
+        problem = errors.for_code(described["error_code"])
+        if problem is errors.UnknownTopicOrPartitionError:
+            raise MissingTopicError(
+                f"the topic {name} does not exist: either `pwsieve init` has not run for tenant "
+                f"{self.tenant} on this cluster, or this host is enrolled with another tenant"
+            )
+        if problem is not errors.NoError:
+            raise self.connection.explain(problem(name))
+        return len(described["partitions"])
+
+    async def consumer(self, **options: Any) -> Any:
+        """A consumer that commits only when told to. End it with `close`."""
+        defaults = {"enable_auto_commit": False, "auto_offset_reset": "earliest"}
+        return await self._started(AIOKafkaConsumer(**self._options() | defaults | options))
+
+    async def producer(self) -> Any:
+        # Not idempotent: readers already take a repeated id as one record, and aiokafka's
+        # idempotent producer retries for ever and can stay broken after an outage.
+        producer = AIOKafkaProducer(**self._options(), acks="all", max_batch_size=512 * 1024)
+        return await self._started(producer)
+
+    @contextlib.asynccontextmanager
+    async def admin(self) -> AsyncIterator[Any]:
+        await self.connection.metadata([])
+        admin = AIOKafkaAdminClient(**self._options())
+        try:
+            async with self.connection.explained(6 * REQUEST_SECONDS):
+                await admin.start()
+                yield admin
+        finally:
+            await admin.close()
+
+    def _options(self) -> dict[str, Any]:
+        return self.connection.security_options() | {
+            "bootstrap_servers": self.connection.bootstrap,
+            "client_id": "pwsieve",
+            "request_timeout_ms": REQUEST_SECONDS * 1000,
+        }
+
+    async def _started(self, client: Any) -> Any:
+        try:
+            async with self.connection.explained(REQUEST_SECONDS):
+                await client.start()
+        except BaseException:
+            await close(client)
+            raise
+        return client
+
+
+async def close(client: Any) -> None:
+    """Stop a consumer or a producer in bounded time, even while the brokers are down."""
+    # In a task of its own, because `stop` can let a CancelledError of its own escape.
+    if await _finishes(client.stop()):
+        return
+    log.debug("A Kafka client did not stop cleanly; closing its parts")
+    if isinstance(client, AIOKafkaProducer):
+        parts = [client._sender, client.client]
+    else:
+        parts = [client._fetcher, client._client]
+    for part in filter(None, parts):
+        await _finishes(part.close())
+
+
+async def _finishes(step: Any) -> bool:
+    (result,) = await asyncio.gather(asyncio.wait_for(step, _CLOSE_SECONDS), return_exceptions=True)
+    return not isinstance(result, BaseException)

@@ -1,0 +1,146 @@
+"""Creating a tenant's topics, and checking that existing ones are fit for use."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Any
+
+from aiokafka import errors
+from aiokafka.admin import NewTopic
+from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
+
+from streams.errors import InputError, UnreachableError
+from streams.kafka.bus import Bus, MissingTopicError
+from streams.kafka.topics import Topic
+
+_FROM_TOPIC = 1  # DescribeConfigs: the value was set on the topic, and is no broker default.
+_SETTLE_TRIES = 100
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    topic: str
+    setting: str
+    found: str
+    wanted: str
+
+    def __str__(self) -> str:
+        return f"the topic {self.topic} has {self.setting}={self.found}, and needs {self.wanted}"
+
+
+async def provision(bus: Bus) -> None:
+    """Create the topics that are missing, and bring the settings of the others in line.
+
+    Raises `InputError` for what only an operator can mend.
+    """
+    async with bus.admin() as admin:
+        await _create_missing(bus, admin)
+        for topic, (found, own) in (await _describe(bus, admin)).items():
+            wanted = bus.layout.spec(topic).configs
+            if any(found.get(key) != value for key, value in wanted.items()):
+                await _alter(bus, admin, topic, own | wanted)
+    for topic in Topic:
+        if problem := await _partition_mismatch(bus, topic):
+            raise InputError(f"{problem}: delete the topic and run `pwsieve init`")
+
+
+async def delete_topics(bus: Bus) -> None:
+    async with bus.admin() as admin:
+        await admin.delete_topics([bus.name(topic) for topic in Topic])
+
+
+async def mismatches(bus: Bus) -> list[Mismatch]:
+    """Every way in which the topics differ from the layout."""
+    found = [problem for topic in Topic if (problem := await _partition_mismatch(bus, topic))]
+    async with bus.admin() as admin:
+        for topic, (configs, _) in (await _describe(bus, admin)).items():
+            found += [
+                Mismatch(bus.name(topic), key, configs.get(key, "nothing"), value)
+                for key, value in bus.layout.spec(topic).configs.items()
+                if configs.get(key) != value
+            ]
+    return found
+
+
+async def require_compaction(bus: Bus) -> None:
+    """Raise `InputError` if retention could delete the policy or the keys."""
+    vital = {bus.name(Topic.POLICY), bus.name(Topic.KEYS)}
+    for mismatch in await mismatches(bus):
+        if mismatch.topic in vital and mismatch.setting in ("cleanup.policy", "partitions"):
+            raise InputError(f"{mismatch}: run `pwsieve init`")
+
+
+async def _partition_mismatch(bus: Bus, topic: Topic) -> Mismatch | None:
+    count = await bus.partition_count(topic)
+    if topic in (Topic.POLICY, Topic.KEYS, Topic.HEARTBEATS) and count != 1:
+        return Mismatch(bus.name(topic), "partitions", str(count), "1")
+    return None
+
+
+async def _create_missing(bus: Bus, admin: Any) -> None:
+    missing = [topic for topic in Topic if not await _exists(bus, topic)]
+    if not missing:
+        return
+    replicas = bus.layout.replication or min(3, len((await admin.describe_cluster())["brokers"]))
+    # With three copies, one broker may be away and no acknowledged record is on one disk alone.
+    durability = {"min.insync.replicas": str(2 if replicas >= 3 else 1)}
+    specs = {bus.name(topic): bus.layout.spec(topic) for topic in missing}
+    response = await admin.create_topics(
+        [
+            NewTopic(name, spec.partitions, replicas, topic_configs=spec.configs | durability)
+            for name, spec in specs.items()
+        ]
+    )
+    # `create_topics` does not raise for a topic that failed.
+    for name, code, message in response.topic_errors:
+        if errors.for_code(code) is not errors.TopicAlreadyExistsError:
+            _check(code, message, f"create the topic {name}")
+    await _await_leaders(bus, list(specs))
+
+
+async def _exists(bus: Bus, topic: Topic) -> bool:
+    try:
+        await bus.partition_count(topic)
+    except MissingTopicError:
+        return False
+    return True
+
+
+async def _await_leaders(bus: Bus, names: list[str]) -> None:
+    for _ in range(_SETTLE_TRIES):
+        topics = (await bus.connection.metadata(names)).to_object()["topics"]
+        if all(t["partitions"] and all(p["leader"] >= 0 for p in t["partitions"]) for t in topics):
+            return
+        await asyncio.sleep(0.1)
+    raise UnreachableError("Kafka created the topics, but elected no leaders for them")
+
+
+async def _describe(bus: Bus, admin: Any) -> dict[Topic, tuple[dict[str, str], dict[str, str]]]:
+    """For each topic: all its settings, and those set on the topic itself."""
+    topics = {bus.name(topic): topic for topic in Topic}
+    resources = [ConfigResource(ConfigResourceType.TOPIC, name) for name in topics]
+    (response,) = await admin.describe_configs(resources)
+    described = {}
+    for code, message, _, name, entries in response.resources:
+        _check(code, message, f"describe the topic {name}")
+        described[topics[name]] = (
+            {key: value for key, value, *_ in entries},
+            {key: value for key, value, _, source, *_ in entries if source == _FROM_TOPIC},
+        )
+    return described
+
+
+async def _alter(bus: Bus, admin: Any, topic: Topic, configs: dict[str, str]) -> None:
+    """AlterConfigs replaces every setting of a topic, so `configs` must hold those to keep."""
+    resource = ConfigResource(ConfigResourceType.TOPIC, bus.name(topic), configs)
+    (response,) = await admin.alter_configs([resource])
+    for code, message, _, name in response.resources:
+        _check(code, message, f"change the settings of the topic {name}")
+
+
+def _check(code: int, message: str | None, action: str) -> None:
+    problem = errors.for_code(code)
+    if problem is errors.TopicAuthorizationFailedError:
+        raise problem(f"to {action}")
+    if problem is not errors.NoError:
+        kind = UnreachableError if problem.retriable else InputError
+        raise kind(f"Kafka would not {action}: {message or problem.__name__}")

@@ -1,0 +1,80 @@
+"""Reading the versions that the policy topic keeps."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from streams.errors import InputError
+from streams.kafka.bus import Bus
+from streams.kafka.tail import Tail
+from streams.kafka.topics import Topic
+from streams.policy.log import PolicyLog
+from streams.policy.version import Manifest, UnreadableVersionError, open_contents, unpack
+from streams.trust.credential import Credential
+from streams.trust.key_state import KeyState
+
+
+class State(StrEnum):
+    CURRENT = "current"
+    FORMER = "former"
+    SHADOW = "shadow"
+    FORMER_SHADOW = "former shadow"
+
+
+@dataclass(frozen=True)
+class Edition:
+    """A line of the history."""
+
+    version: int
+    created: int
+    state: State
+    author: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Archive:
+    log: PolicyLog
+    keys: KeyState
+
+    def manifest(self, version: int | None = None) -> Manifest:
+        """That version, or else the one in force. Raises `InputError` if it is not kept."""
+        kept = {manifest.version: manifest for manifest in self.log.versions().values()}
+        found = self.log.current if version is None else kept.get(version)
+        if found is not None:
+            return found
+        if version is None or not kept:
+            raise InputError("no policy is in force yet: run `pwsieve policy publish FILE`")
+        numbers = ", ".join(map(str, sorted(kept)))
+        raise InputError(f"there is no version {version}; the topic keeps {numbers}")
+
+    def sections(self, version: int | None = None) -> dict[str, bytes]:
+        manifest = self.manifest(version)
+        try:
+            return unpack(manifest, self.log.records, self.keys.keys)
+        except UnreadableVersionError as error:
+            raise UnreadableVersionError(f"version {manifest.version}: {error}") from None
+
+    def history(self) -> list[Edition]:
+        """Newest first."""
+        return [self._edition(manifest) for manifest in self.log.versions().values()]
+
+    def _edition(self, manifest: Manifest) -> Edition:
+        contents = open_contents(manifest, self.keys.keys)
+        if manifest.shadow:
+            state = State.SHADOW if manifest == self.log.shadow else State.FORMER_SHADOW
+        else:
+            state = State.CURRENT if manifest == self.log.current else State.FORMER
+        return Edition(manifest.version, manifest.created, state, contents.author, contents.note)
+
+
+async def read_archive(bus: Bus, credential: Credential) -> Archive:
+    """The topic as it stands, for a role that may read the policy."""
+    archive = Archive(PolicyLog(bus.tenant), KeyState(credential))
+    async with (
+        Tail(bus, Topic.POLICY, archive.log.absorb) as policy,
+        Tail(bus, Topic.KEYS, archive.keys.absorb) as keys,
+    ):
+        await policy.catch_up()
+        await keys.catch_up()
+    archive.keys.require_standing()
+    return archive

@@ -1,0 +1,1 @@
+"""The msgpack records that travel on the topics. docs/formats.md describes each."""

@@ -1,0 +1,44 @@
+"""How a running component describes itself."""
+
+import msgspec
+
+from streams.records.codec import Record
+
+
+class Counters(msgspec.Struct, frozen=True, kw_only=True):
+    """Totals and peaks since the process started."""
+
+    processed: int = 0
+    accepted: int = 0
+    rejected: int = 0
+    audit_only: int = 0
+    errors: int = 0
+    fallbacks: int = 0
+    in_progress: int = 0
+    peak_in_progress: int = 0
+    per_second: float = 0.0
+    processing_seconds: float = 0.0
+    peak_processing_seconds: float = 0.0
+
+
+class Heartbeat(Record, frozen=True, kw_only=True):
+    role: str
+    instance: str
+    time: int
+    host: str
+    software_version: str
+    tenant: str
+    forest: str = ""
+    domain: str = ""
+    running: bool = True
+    policy_version: int = 0
+    policy_date: int | None = None
+    shadow_version: int = 0
+    lag: int = 0
+    """A worker's requests still to judge, or an agent's events still to send."""
+    problems: tuple[str, ...] = ()
+    counters: Counters = Counters()
+
+    @property
+    def key(self) -> bytes:
+        return f"{self.role}/{self.instance}".encode()

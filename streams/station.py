@@ -1,0 +1,59 @@
+"""What a worker and an agent both are: a named process that follows the policy and reports."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+
+from streams.fleet import SOFTWARE_VERSION, Beacon
+from streams.judging import Judge
+from streams.policy.feed import PolicyFeed
+from streams.records.audit import AuditEvent, EventId
+from streams.records.codec import now_ms
+from streams.records.heartbeat import Heartbeat
+from streams.tally import Tally
+
+
+@dataclass(frozen=True)
+class Station:
+    judge: Judge
+    feed: PolicyFeed
+    tally: Tally
+    host: str
+    forest: str
+    domain: str = ""
+
+    def heartbeat(self, *, lag: int, problems: tuple[str, ...] = ()) -> Heartbeat:
+        current, shadow = self.feed.current, self.feed.shadow
+        return Heartbeat(
+            role=self.judge.source,
+            instance=self.judge.instance,
+            time=now_ms(),
+            host=self.host,
+            software_version=SOFTWARE_VERSION,
+            tenant=self.judge.tenant,
+            forest=self.forest,
+            domain=self.domain,
+            policy_version=current.version if current else 0,
+            policy_date=current.manifest.created if current else None,
+            shadow_version=shadow.version if shadow else 0,
+            lag=lag,
+            problems=self.feed.problems + problems,
+            counters=self.tally.snapshot(),
+        )
+
+    async def announce_swaps(
+        self, beacon: Beacon, emit: Callable[[AuditEvent], Awaitable[None]]
+    ) -> None:
+        """For ever: on each new version, send a heartbeat at once, and event 30006."""
+        announced = 0
+        while True:
+            await self.feed.swapped.wait()
+            self.feed.swapped.clear()
+            beacon.pulse()
+            if (current := self.feed.current) and current.version != announced:
+                announced = current.version
+                note = f"Policy version {announced} is in force."
+                await emit(
+                    self.judge.notice(
+                        EventId.POLICY_IN_FORCE, note, host=self.host, version=announced
+                    )
+                )
