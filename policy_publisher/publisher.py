@@ -1,0 +1,182 @@
+"""Putting policy versions on the topic, safely against rivals and against being killed midway."""
+
+import contextlib
+import getpass
+from dataclasses import dataclass
+from typing import Self
+
+from policy_publisher.enrolment import Registrar
+from policy_publisher.retention import obsolete_keys
+from streams.errors import InputError
+from streams.kafka.bus import Bus, MissingTopicError
+from streams.kafka.outbox import Outbox
+from streams.kafka.provision import require_compaction
+from streams.kafka.tail import Tail
+from streams.kafka.topics import Topic
+from streams.policy.archive import Archive
+from streams.policy.log import PolicyLog
+from streams.policy.version import (
+    Manifest,
+    Packed,
+    Sections,
+    SignedRecords,
+    UnreadableVersionError,
+    chunk_key,
+    manifest_key,
+    pack,
+)
+from streams.records.codec import now_ms, well_formed
+from streams.trust.key_state import KeyState
+from streams.trust.signing import sign
+
+_MAX_RACES = 20
+
+
+class ConflictError(InputError):
+    """Someone else published in between."""
+
+
+@dataclass(frozen=True)
+class Published:
+    version: int
+    shadow: bool
+    changed: bool
+    """False if this very policy was there already, so that nothing was written."""
+
+
+class Publisher:
+    """An async context manager. `archive` follows the topic for as long as it is open."""
+
+    def __init__(self, bus: Bus, registrar: Registrar) -> None:
+        self._bus = bus
+        self._registrar = registrar
+        authority = registrar.load()
+        self._root_key = authority.root_key
+        self._keys = KeyState(authority.credential)
+        self._log = PolicyLog(bus.tenant)
+        self.archive = Archive(self._log, self._keys)
+        self._outbox = Outbox(bus)
+        self._tail = Tail(bus, Topic.POLICY, self._log.absorb)
+        self._keys_tail = Tail(bus, Topic.KEYS, self._keys.absorb)
+
+    async def __aenter__(self) -> Self:
+        try:
+            await self._registrar.synchronise(self._bus)
+        except MissingTopicError:
+            await self._registrar.establish(self._bus)
+        await require_compaction(self._bus)
+        async with contextlib.AsyncExitStack() as exits:
+            for part in (self._outbox, self._tail, self._keys_tail):
+                await exits.enter_async_context(part)
+            await self.refresh()
+            self._exits = exits.pop_all()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._exits.aclose()
+
+    async def refresh(self) -> None:
+        await self._tail.catch_up()
+        await self._keys_tail.catch_up()
+
+    async def publish(
+        self, sections: Sections, *, shadow: bool = False, note: str = "", after: int | None = None
+    ) -> Published:
+        """Make `sections` the current version, or the shadow, unless they are that already.
+
+        With `after`, raises `ConflictError` if that is no longer the version in force.
+        """
+        await self.refresh()
+        standing = self._log.shadow if shadow else self._log.current
+        if standing is not None and self._holds(standing, sections):
+            return Published(standing.version, shadow, changed=False)
+        return await self._add_version(sections, shadow, note, after)
+
+    async def rollback(self, version: int | None = None) -> Published:
+        """Publish an earlier policy again; by default the one in force before this one."""
+        await self.refresh()
+        if version is None:
+            enforced = [m.version for m in self._log.versions().values() if not m.shadow]
+            if len(enforced) < 2:
+                raise InputError("there is no earlier version to go back to")
+            version = enforced[1]
+        return await self.publish(self.archive.sections(version), note=f"rollback to {version}")
+
+    async def promote(self) -> Published:
+        """Make the shadow policy the current one."""
+        trial = await self._trial()
+        sections = self.archive.sections(trial.version)
+        return await self._add_version(sections, False, f"promoted {trial.version}", None)
+
+    async def abandon(self) -> Published:
+        """End the trial of the shadow policy, by publishing the current one again."""
+        trial = await self._trial()
+        note, current = f"abandoned {trial.version}", self.archive.manifest()
+        return await self._add_version(self.archive.sections(), False, note, current.version)
+
+    async def _trial(self) -> Manifest:
+        await self.refresh()
+        if self._log.shadow is None:
+            raise InputError("there is no shadow policy: run `pwsieve policy publish --shadow`")
+        return self._log.shadow
+
+    def _holds(self, manifest: Manifest, sections: Sections) -> bool:
+        try:
+            return self.archive.sections(manifest.version) == sections
+        except UnreadableVersionError:
+            return False
+
+    async def _add_version(
+        self, sections: Sections, shadow: bool, note: str, after: int | None
+    ) -> Published:
+        if shadow:
+            self.archive.manifest()  # A shadow needs a version in force to be compared with.
+        packed = pack(
+            sections, self._keys.keys, self._root_key, author=_author(), note=well_formed(note)
+        )
+        for _ in range(_MAX_RACES):
+            current = self._log.current
+            if after is not None and after != (current.version if current else 0):
+                raise ConflictError("someone else has published since: look at the policy again")
+            if (version := await self._claim_next_version(packed, shadow)) is not None:
+                await self._tidy(packed)
+                return Published(version, shadow, changed=True)
+        raise ConflictError("other publishers won every attempt: try again")
+
+    async def _claim_next_version(self, packed: Packed, shadow: bool) -> int | None:
+        """The manifest comes last, so a version is whole before anyone hears of it."""
+        newest = self._log.newest
+        version = newest.version + 1 if newest else 1
+        signed = sign(packed.manifest(version, created=now_ms(), shadow=shadow), self._root_key)
+        key = manifest_key(version, signed)
+        await self._supply(_chunk_records(packed))
+        await self._outbox.send(Topic.POLICY, [(key, signed)])
+        await self._tail.catch_up()
+        if key in self._log.versions():
+            return version
+        await self._outbox.send(Topic.POLICY, [(key, None)])
+        return None
+
+    async def _tidy(self, packed: Packed) -> None:
+        spare = self._log.records | _chunk_records(packed)
+        obsolete = obsolete_keys(self._log, now_ms())
+        await self._outbox.send(Topic.POLICY, [(key, None) for key in obsolete])
+        await self._tail.catch_up()
+        # A rival may have come to rely on a chunk as we removed it, or removed one of ours.
+        needed = {chunk_key(c) for m in self._log.versions().values() for c in m.chunks}
+        await self._supply({key: spare[key] for key in needed & spare.keys()})
+
+    async def _supply(self, records: SignedRecords) -> None:
+        missing = [(key, value) for key, value in records.items() if key not in self._log.records]
+        await self._outbox.send(Topic.POLICY, missing)
+
+
+def _chunk_records(packed: Packed) -> SignedRecords:
+    return {chunk_key(chunk_id): signed for chunk_id, signed in packed.chunks.items()}
+
+
+def _author() -> str:
+    try:
+        return well_formed(getpass.getuser())
+    except (KeyError, OSError):  # A container may run under a user id that has no name.
+        return ""

@@ -1,0 +1,50 @@
+"""Waiting until a published version has reached everyone."""
+
+import asyncio
+from collections.abc import Sequence
+
+from policy_publisher.publisher import Published
+from streams.fleet import Fleet
+from streams.kafka.bus import Bus, Message
+from streams.kafka.tail import Tail
+from streams.kafka.topics import Topic
+from streams.records.codec import now_ms
+from streams.records.heartbeat import Heartbeat
+from streams.tasks import wait_for_signal
+from streams.trust.credential import Role
+
+
+async def await_rollout(
+    bus: Bus, published: Published, seconds: float
+) -> tuple[list[Heartbeat], list[Heartbeat]]:
+    """The live workers and agents that have the version, and those that don't after `seconds`."""
+    fleet, news = Fleet(), asyncio.Event()
+
+    def absorb(messages: Sequence[Message]) -> None:
+        fleet.absorb(messages)
+        news.set()
+
+    clock = asyncio.get_running_loop().time
+    give_up = clock() + seconds
+    async with Tail(bus, Topic.HEARTBEATS, absorb) as tail:
+        await tail.catch_up()
+        while True:
+            live = _live(fleet)
+            behind = [heartbeat for heartbeat in live if not _has(heartbeat, published)]
+            if not behind or clock() >= give_up:
+                return [heartbeat for heartbeat in live if heartbeat not in behind], behind
+            await wait_for_signal(news, min(1, give_up - clock()))
+
+
+def _live(fleet: Fleet) -> list[Heartbeat]:
+    now = now_ms()
+    return [
+        member.heartbeat
+        for member in fleet.members(now)
+        if member.is_live(now) and member.heartbeat.role in (Role.WORKER, Role.AGENT)
+    ]
+
+
+def _has(heartbeat: Heartbeat, published: Published) -> bool:
+    on_trial = heartbeat.shadow_version if published.shadow else 0
+    return max(heartbeat.policy_version, on_trial) >= published.version
