@@ -1,0 +1,1 @@
+"""Judging recorded changes again with a candidate policy. Nothing here writes to Kafka."""

@@ -1,0 +1,82 @@
+"""Spreading batches over every core, with only a few in memory at a time."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, Self, TypeVar
+
+from evaluator.replay.comparison import Comparison, Plan
+from evaluator.replay.report import Report
+from streams.errors import InputError
+
+Batch = TypeVar("Batch")
+
+# The state of a pool process.
+_plan: Plan
+_comparison: Comparison | None = None
+
+
+def available_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Pool:
+    """An async context manager. `report` is complete once it has been left."""
+
+    def __init__(self, plan: Plan, processes: int) -> None:
+        self.report = Report()
+        self._most_pending = 3 * processes
+        self._pending: deque[asyncio.Future[Report | str]] = deque()
+        # Spawned, because a fork would inherit the event loop and its connections.
+        context = multiprocessing.get_context("spawn")
+        self._executor = ProcessPoolExecutor(processes, context, _begin, (plan,))
+
+    async def __aenter__(self) -> Self:
+        return self
+
+    async def __aexit__(self, failure: object, *_: object) -> None:
+        try:
+            while self._pending and failure is None:
+                await self._collect()
+        finally:
+            self._executor.shutdown(cancel_futures=True)
+
+    async def submit(self, job: Callable[[Comparison, Batch], Report], batch: Batch) -> None:
+        if len(self._pending) >= self._most_pending:
+            await self._collect()
+        self._pending.append(asyncio.wrap_future(self._executor.submit(_work, job, batch)))
+
+    async def _collect(self) -> None:
+        result = await self._pending.popleft()
+        if isinstance(result, str):
+            raise InputError(result)
+        self.report.add(result)
+
+
+def _begin(plan: Plan) -> None:
+    global _plan
+    _plan = plan
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _work(job: Callable[[Comparison, Any], Report], batch: object) -> Report | str:
+    """The batch's report, or why the policies can't be used."""
+    global _comparison
+    try:
+        _comparison = _comparison or Comparison(_plan)
+    except (InputError, ValueError) as error:
+        return str(error)
+    return job(_comparison, batch)

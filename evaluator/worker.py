@@ -1,0 +1,171 @@
+"""An evaluator worker: opens each request, judges it, and writes a decision and an audit event."""
+
+import asyncio
+import logging
+import os
+import socket
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from evaluator.intake import Intake, Writing
+from streams.fleet import Beacon
+from streams.judging import Judge
+from streams.kafka.bus import Bus, Message
+from streams.kafka.outbox import Entry, Outbox
+from streams.kafka.topics import Lane, Topic
+from streams.policy.feed import PolicyFeed
+from streams.policy.loaded import Policy
+from streams.policy.version import Sections
+from streams.records.audit import AuditEvent
+from streams.records.codec import encode, now_ms
+from streams.records.dead_letter import Cause, DeadLetter
+from streams.records.heartbeat import Heartbeat
+from streams.station import Station
+from streams.tally import Tally
+from streams.tasks import run_together, until_reachable
+from streams.trust.credential import Credential, Role
+from streams.trust.key_state import KeyState
+from streams.trust.sealing import Opener, RefusedError, Request
+
+# A request that is merely late is still judged, because the sender's clock may be minutes off.
+EXPIRED_AFTER_MS = 15 * 60_000
+# How long a batch keeps the event loop before the other lane gets its turn.
+_TURN_SECONDS = 0.001
+_STALLED_AFTER_SECONDS = 120
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Results:
+    """What one batch gives, ready to write."""
+
+    decisions: defaultdict[int, list[Entry]] = field(default_factory=lambda: defaultdict(list))
+    events: list[Entry] = field(default_factory=list)
+    dead_letters: list[Entry] = field(default_factory=list)
+
+
+class Worker:
+    def __init__(
+        self,
+        bus: Bus,
+        credential: Credential,
+        compile_policy: Callable[[Sections], Policy],
+        cache: Path,
+    ) -> None:
+        host = socket.gethostname()
+        self._keys = KeyState(credential)
+        self._opener = Opener(self._keys)
+        self._feed = PolicyFeed(bus, self._keys, compile_policy, cache)
+        self._judge = Judge(bus.tenant.name, Role.WORKER, f"{host}-{os.urandom(3).hex()}")
+        self._tally = Tally()
+        self._station = Station(
+            self._judge, self._feed, self._tally, host, self._keys.holder.forest
+        )
+        # Each lane has its own connections, so a person never waits behind a bulk batch.
+        self._outboxes = {lane: Outbox(bus) for lane in Lane}
+        self._intakes = [Intake(bus, lane.requests, partial(self._process, lane)) for lane in Lane]
+
+    async def run(self) -> None:
+        """Work until cancelled. Raises `UnreachableError` if Kafka is away at the start."""
+        interactive, bulk = self._outboxes.values()
+        async with self._feed, interactive, bulk:
+            await self._feed.restore()
+            await self._feed.catch_up()
+            await interactive.prepare(Topic.DECISIONS, Topic.AUDIT)
+            beacon = Beacon(interactive, self.heartbeat)
+            await run_together(
+                self._feed.follow(),
+                self._report(beacon),
+                self._station.announce_swaps(beacon, self._emit),
+                *(intake.run() for intake in self._intakes),
+            )
+
+    def heartbeat(self) -> Heartbeat:
+        return self._station.heartbeat(lag=sum(intake.lag for intake in self._intakes))
+
+    @property
+    def alive(self) -> bool:
+        """Whether both lanes still poll. A consumer that does not will lose its partitions."""
+        idle = time.monotonic() - min(intake.last_poll for intake in self._intakes)
+        return idle < _STALLED_AFTER_SECONDS
+
+    @property
+    def ready(self) -> bool:
+        """Whether it has joined its group, with all of the policy in force."""
+        joined = all(intake.joined.is_set() for intake in self._intakes)
+        return joined and self.alive and not self._feed.problems
+
+    async def _report(self, beacon: Beacon) -> None:
+        for intake in self._intakes:
+            await intake.joined.wait()
+        log.info("Worker %s has joined its group", self._judge.instance)
+        await beacon.run()
+
+    async def _process(self, lane: Lane, messages: Sequence[Message]) -> Writing:
+        results = _Results()
+        self._tally.begin(len(messages))
+        turn_ends = time.perf_counter() + _TURN_SECONDS
+        for message in messages:
+            try:
+                self._decide(await self._open(message), results)
+            except RefusedError as refusal:
+                results.dead_letters.append((None, self._dead_letter(message, refusal)))
+            if time.perf_counter() > turn_ends:
+                await asyncio.sleep(0)
+                turn_ends = time.perf_counter() + _TURN_SECONDS
+        return self._write(lane, results, len(messages))
+
+    async def _open(self, message: Message) -> Request:
+        try:
+            return self._opener.open(message.value)
+        except RefusedError as refusal:
+            if refusal.cause is not Cause.KEY_NOT_PUBLISHED:
+                raise
+        # After a rotation, a sender may see the new keyring a moment before we do.
+        await until_reachable(self._feed.catch_up_keys)
+        return self._opener.open(message.value)
+
+    def _decide(self, request: Request, results: _Results) -> None:
+        if request.deadline and now_ms() - request.deadline > EXPIRED_AFTER_MS:
+            raise RefusedError(Cause.EXPIRED, "its deadline is long past, or a clock is far off")
+        started = time.perf_counter()
+        decision, event = self._judge.judge(
+            request.id, request.change, request.sender.forest, self._feed.current, self._feed.shadow
+        )
+        sealed = request.key.seal_decision(request.id, decision)
+        results.decisions[request.reply].append((request.id, sealed))
+        if not request.precheck:
+            results.events.append(event.entry())
+            self._tally.count(decision, time.perf_counter() - started)
+
+    def _dead_letter(self, message: Message, refusal: RefusedError) -> bytes:
+        self._tally.errors += 1
+        letter = DeadLetter(
+            time=now_ms(),
+            cause=refusal.cause,
+            detail=str(refusal),
+            topic=message.topic,
+            partition=message.partition,
+            offset=message.offset,
+            worker=self._judge.instance,
+        )
+        return encode(letter)
+
+    async def _write(self, lane: Lane, results: _Results, requests: int) -> None:
+        outbox = self._outboxes[lane]
+        writes = [outbox.deliver(lane.decisions, e, p) for p, e in results.decisions.items()]
+        if results.events:
+            writes.append(outbox.deliver(Topic.AUDIT, results.events))
+        if results.dead_letters:
+            log.warning("%d request(s) go to the dead-letter topic", len(results.dead_letters))
+            writes.append(outbox.deliver(Topic.DEAD_LETTERS, results.dead_letters))
+        await asyncio.gather(*writes)
+        self._tally.end(requests)
+
+    async def _emit(self, event: AuditEvent) -> None:
+        await self._outboxes[Lane.INTERACTIVE].deliver(Topic.AUDIT, [event.entry()])
