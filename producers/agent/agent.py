@@ -1,0 +1,158 @@
+"""Answers every question in time: from the bus if it can, and from its own policy if not."""
+
+import asyncio
+import contextlib
+import dataclasses
+import logging
+import socket
+import time
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from producers.agent.journal import Journal
+from producers.agent.uplink import Uplink
+from producers.channel import Channel, new_request_id
+from producers.shims.frames import Answer, Question
+from streams.change import Change
+from streams.errors import InputError
+from streams.fleet import Beacon
+from streams.judging import Judge
+from streams.kafka.bus import Bus
+from streams.kafka.outbox import Outbox
+from streams.kafka.topics import Lane
+from streams.policy.feed import PolicyFeed
+from streams.policy.loaded import Policy
+from streams.policy.version import Sections
+from streams.records.audit import ERROR_IDS, AuditEvent
+from streams.records.heartbeat import Heartbeat
+from streams.records.request import Decision
+from streams.station import Station
+from streams.tally import Tally
+from streams.tasks import run_together, until_reachable
+from streams.trust.credential import Credential, Role
+from streams.trust.key_state import EnrolmentError, KeyState
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class AgentOptions:
+    local: bool = False
+    """Judge on this host, so that no password leaves it, even sealed."""
+    fail_closed: bool = False
+    deadline: float = 2.0
+    host: str = field(default_factory=socket.gethostname)
+    domain: str = ""
+    spool_bytes: int = 256 << 20
+
+
+class Agent:
+    """Enter `opened`, hand `answer` to the listeners, and await `run`."""
+
+    def __init__(
+        self,
+        bus: Bus,
+        credential: Credential,
+        compile_policy: Callable[[Sections], Policy],
+        folder: Path,
+        options: AgentOptions,
+    ) -> None:
+        self._options = options
+        self._folder = folder
+        keys = KeyState(credential)
+        self._feed = PolicyFeed(bus, keys, compile_policy, folder / "policy.cache")
+        self._judge = Judge(bus.tenant.name, Role.AGENT, options.host, options.fail_closed)
+        self._tally = Tally()
+        self._station = Station(
+            self._judge, self._feed, self._tally, options.host, keys.holder.forest, options.domain
+        )
+        self._outbox = Outbox(bus)
+        self._uplink = Uplink(Channel(bus, keys, Lane.INTERACTIVE), options.deadline)
+        self._journal = Journal(folder / "spool", options.spool_bytes, options.host, options.domain)
+
+    @contextlib.asynccontextmanager
+    async def opened(self) -> AsyncIterator[None]:
+        """Ready to answer, from the cached policy if there is one. Needs no Kafka."""
+        try:
+            lock = FileLock(self._folder / "lock").acquire(blocking=False)
+        except Timeout:
+            raise InputError(f"another agent is using {self._folder}") from None
+        with lock, contextlib.closing(self._journal):
+            async with self._feed, self._outbox:
+                await self._feed.restore()
+                yield
+
+    async def run(self) -> None:
+        """Keep in touch with the bus, through any outage, until cancelled."""
+        beacon = Beacon(self._outbox, self.heartbeat)
+        await run_together(self._follow(beacon), self._station.announce_swaps(beacon, self._emit))
+
+    async def answer(self, question: Question) -> Answer:
+        started = time.perf_counter()
+        self._tally.begin()
+        try:
+            decision = await self._decide(self._placed(question.change), question.precheck)
+        finally:
+            self._tally.end()
+        if not question.precheck:
+            self._tally.count(decision, time.perf_counter() - started)
+        return Answer(decision.accepted, decision.message, decision.compliant, decision.reasons)
+
+    def heartbeat(self) -> Heartbeat:
+        return self._station.heartbeat(lag=len(self._journal), problems=self._journal.problems)
+
+    async def _decide(self, change: Change, precheck: bool) -> Decision:
+        request_id = new_request_id()
+        # With no policy of our own, a bus that is in doubt is still better than nothing.
+        use_bus = self._uplink.answering or (self._uplink.connected and not self._feed.current)
+        if use_bus:
+            decision = await self._uplink.ask(request_id, change, precheck)
+            if decision is not None and not self._can_do_better(decision):
+                return decision
+        fallback = not self._options.local
+        decision, event = self._judge.judge(
+            request_id,
+            change,
+            self._station.forest,
+            self._feed.current,
+            self._feed.shadow,
+            fallback,
+        )
+        if not precheck:
+            self._tally.fallbacks += fallback
+            self._journal.record(event, sent_to_bus=use_bus)
+            if self._feed.current is None:
+                verb = "accepted" if decision.accepted else "rejected"
+                log.warning("There is no policy, so a password was %s unchecked", verb)
+        return decision
+
+    def _can_do_better(self, decision: Decision) -> bool:
+        """Whether the worker failed open where we have a policy, or must fail closed."""
+        failed_open = decision.policy_version == 0 or decision.event_id in ERROR_IDS
+        return failed_open and (self._feed.current is not None or self._options.fail_closed)
+
+    def _placed(self, change: Change) -> Change:
+        return dataclasses.replace(
+            change,
+            host=change.host or self._options.host,
+            domain=change.domain or self._options.domain,
+        )
+
+    async def _follow(self, beacon: Beacon) -> None:
+        # Nothing is written before the topics have proved to be our own tenant's.
+        try:
+            await until_reachable(self._feed.catch_up, patient=True)
+            jobs = [self._feed.follow(), beacon.run(), self._journal.forward(self._outbox)]
+            await run_together(*jobs, *([] if self._options.local else [self._uplink.maintain()]))
+        except EnrolmentError as error:
+            if self._feed.current is None:
+                raise
+            # To stop would leave the host with no filter at all.
+            log.error("Enforcing the cached policy without the bus, because %s", error)
+            await asyncio.Event().wait()
+
+    async def _emit(self, event: AuditEvent) -> None:
+        self._journal.record(event)
