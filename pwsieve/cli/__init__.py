@@ -1,6 +1,8 @@
 """The command line. A command's module is imported only when it runs, so `--help` starts fast."""
 
 import importlib
+import io
+import sys
 from typing import Any
 
 import click
@@ -49,6 +51,8 @@ class _LazyGroup(click.Group):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # The locale may be ASCII.
         try:
             return super().invoke(ctx)
         except PwsieveError as error:

@@ -32,6 +32,13 @@ home_option = click.option(
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 existing_file = click.Path(exists=True, dir_okay=False, path_type=Path)
+credential_option = click.option(
+    "--credential",
+    "credential_file",
+    type=existing_file,
+    envvar="PWSIEVE_CREDENTIAL",
+    help="A file from `pwsieve enroll`. [default: the home's own for this role]",
+)
 
 
 def current_home() -> "Home":

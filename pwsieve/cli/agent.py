@@ -1,0 +1,87 @@
+"""`pwsieve agent`"""
+
+import contextlib
+import logging
+import socket
+import sys
+from pathlib import Path
+
+import click
+
+from producers.agent import Agent, AgentOptions
+from producers.shims.listener import loopback_listener, unix_listener
+from pwsieve.cli.conventions import credential_option, current_home, existing_file, home_option
+from pwsieve.cli.running import serve
+from streams.trust.credential import Role
+
+log = logging.getLogger(__name__)
+
+
+@click.command("agent", epilog="Example: pwsieve agent --socket /run/pwsieve/agent.sock --local")
+@credential_option
+@click.option(
+    "--socket",
+    "socket_path",
+    type=click.Path(path_type=Path),
+    help="Where shims connect. [default: agent.sock in the home]",
+)
+@click.option("--socket-group", help="Members of this group may connect too.")
+@click.option(
+    "--local/--bus",
+    default=None,
+    help="Judge on this host, or through the workers. [default: the `evaluation` setting]",
+)
+@click.option(
+    "--fail-closed/--fail-open",
+    default=None,
+    help="With no policy and no bus, reject or accept. [default: the `on_failure` setting]",
+)
+@click.option("--name", default=socket.gethostname, help="This host's name in events and status.")
+@click.option("--loopback-port", type=click.IntRange(1, 65535), help="For the Windows filter.")
+@click.option("--loopback-key", type=existing_file, help="Its key, from `pwsieve shim key`.")
+@home_option
+def command(
+    credential_file: Path | None,
+    socket_path: Path | None,
+    socket_group: str | None,
+    local: bool | None,
+    fail_closed: bool | None,
+    name: str,
+    loopback_port: int | None,
+    loopback_key: Path | None,
+) -> None:
+    """Serve this host's shims until it gets SIGTERM. It starts even while Kafka is away."""
+    if (loopback_port is None) != (loopback_key is None):
+        raise click.UsageError("--loopback-port and --loopback-key go together")
+    if sys.platform == "win32" and loopback_port is None:
+        raise click.UsageError("on Windows the agent needs --loopback-port and --loopback-key")
+    home = current_home()
+    settings = home.settings
+    options = AgentOptions(
+        local=settings.evaluation == "local" if local is None else local,
+        fail_closed=settings.on_failure == "closed" if fail_closed is None else fail_closed,
+        deadline=settings.deadline_seconds,
+        host=name,
+        domain=settings.domain,
+        spool_bytes=int(settings.spool_megabytes * 2**20),
+    )
+    credential = home.credential(Role.AGENT, path=credential_file)
+    folder = home.path / "agent"
+    agent = Agent(home.bus(credential), credential, home.policy_compiler(), folder, options)
+    listeners: list[contextlib.AbstractAsyncContextManager[object]] = []
+    if sys.platform != "win32":
+        path = socket_path or home.agent_socket
+        listeners.append(unix_listener(path, agent.answer, group=socket_group))
+    if loopback_port and loopback_key:
+        listeners.append(loopback_listener(loopback_port, loopback_key, agent.answer))
+    serve(home, _run(agent, listeners))
+
+
+async def _run(
+    agent: Agent, listeners: list[contextlib.AbstractAsyncContextManager[object]]
+) -> None:
+    async with agent.opened(), contextlib.AsyncExitStack() as exits:
+        for listener in listeners:
+            await exits.enter_async_context(listener)
+        log.info("The agent is serving its shims")
+        await agent.run()

@@ -1,0 +1,33 @@
+"""`pwsieve enroll`"""
+
+from pathlib import Path
+
+import click
+
+from pwsieve.cli.conventions import current_home, home_option, json_option
+from pwsieve.cli.output import print_json
+from streams.trust.credential import Role
+
+_ROLES = [role.value for role in Role if role is not Role.PUBLISHER]
+
+
+@click.command(
+    "enroll",
+    epilog="Example: pwsieve enroll agent --name dc01 --forest contoso.example --out a.key",
+)
+@click.argument("role", type=click.Choice(_ROLES))
+@click.option("--name", required=True, help="What to call the holder, such as its host's name.")
+@click.option("--forest", default="", help="The forest that its events are filed under.")
+@click.option(
+    "--out", required=True, type=click.Path(path_type=Path), help="The file to write (mode 0600)."
+)
+@json_option
+@home_option
+def command(role: str, name: str, forest: str, out: Path, as_json: bool) -> None:
+    """Issue a credential that holds only what ROLE needs."""
+    holder = current_home().registrar.enroll(Role(role), name, forest, out).holder
+    if as_json:
+        print_json({"id": holder.id, "role": role, "name": holder.name, "file": str(out)})
+    else:
+        click.echo(f"Wrote {out} (id {holder.id}).")
+        click.echo(f"Move it to credentials/{role}.key in the home of the host that will use it.")

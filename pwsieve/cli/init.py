@@ -1,0 +1,36 @@
+"""`pwsieve init`"""
+
+import click
+
+from pwsieve.cli.conventions import current_home, home_option, json_option
+from pwsieve.cli.output import print_json
+from pwsieve.cli.running import run
+from pwsieve.founding import found_tenant
+from streams.errors import InputError
+
+
+@click.command("init", epilog="Example: pwsieve init --tenant Contoso --forest contoso.example")
+@click.option("--tenant", "name", help="The organisation's name. It names the topics too.")
+@click.option("--forest", default="", help="The forest of this machine's own credentials.")
+@json_option
+@home_option
+def command(name: str | None, forest: str, as_json: bool) -> None:
+    """Create a tenant's keys, enroll this machine, and create the topics if Kafka is set.
+
+    It never replaces keys. Run it again to apply changed topic settings.
+    """
+    home = current_home()
+    tenant = found_tenant(home, name or home.settings.tenant or "default", forest)
+    if name is not None and name.strip() != tenant.name:
+        raise InputError(f"{home.path} already belongs to tenant {tenant}: use another home")
+    has_kafka = home.settings.bootstrap is not None or home.broker_address.exists()
+    if has_kafka:
+        run(home, home.registrar.establish(home.bus()))
+    if as_json:
+        print_json({"tenant": tenant.name, "id": tenant.id, "topics_ready": has_kafka})
+        return
+    click.echo(f"Tenant {tenant} is set up. Back up {home.registrar.path}: it can't be made again.")
+    if has_kafka:
+        click.echo(f"Its topics, {home.bus().name('*')}, are ready.")
+    else:
+        click.echo("Next, run `pwsieve up`; or set `bootstrap` and run `pwsieve init` again.")

@@ -1,0 +1,60 @@
+"""`pwsieve keys`"""
+
+import click
+
+from pwsieve.cli.conventions import current_home, home_option, json_option
+from pwsieve.cli.output import print_json, print_table, when
+from pwsieve.cli.running import run
+
+
+@click.group("keys", epilog="Example: pwsieve keys revoke dc01")
+@home_option
+def command() -> None:
+    """List and revoke credentials, and rotate keys."""
+
+
+@command.command("list", epilog="Example: pwsieve keys list --json")
+@json_option
+@home_option
+def list_credentials(as_json: bool) -> None:
+    """List every credential that was issued."""
+    authority = current_home().registrar.load()
+    columns = ("id", "role", "name", "forest", "issued", "state")
+    rows = [
+        (h.id, h.role, h.name, h.forest, when(h.issued), state)
+        for h in authority.holders[1:]
+        for state in ["revoked" if h.id in authority.revoked else "active"]
+    ]
+    if as_json:
+        print_json([dict(zip(columns, row, strict=True)) for row in rows])
+    else:
+        print_table([column.capitalize() for column in columns], rows)
+
+
+@command.command(epilog="Example: pwsieve keys rotate")
+@json_option
+@home_option
+def rotate(as_json: bool) -> None:
+    """Replace the sealing and policy keys. Running components follow, and lose no request."""
+    _rotate(None, as_json)
+
+
+@command.command(epilog="Example: pwsieve keys revoke dc01")
+@click.argument("credential")
+@json_option
+@home_option
+def revoke(credential: str, as_json: bool) -> None:
+    """Revoke the credential with this name or id, and rotate the keys that it knew."""
+    _rotate(credential, as_json)
+
+
+def _rotate(revoking: str | None, as_json: bool) -> None:
+    home = current_home()
+    authority = run(home, home.registrar.rotate(home.bus(), revoking))
+    revoked = authority.revoked[-1] if revoking else None
+    if as_json:
+        print_json({"generation": authority.keys.generation, "revoked": revoked})
+        return
+    if revoked:
+        click.echo(f"Credential {revoked} is revoked.")
+    click.echo(f"Key generation {authority.keys.generation} is published.")

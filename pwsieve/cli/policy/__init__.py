@@ -1,0 +1,26 @@
+"""`pwsieve policy`"""
+
+import click
+
+from pwsieve.cli.conventions import home_option
+from pwsieve.cli.policy import entra_import, inspection, publish, validate, versions
+
+
+@click.group("policy", epilog="Example: pwsieve policy publish policy.toml --wait")
+@home_option
+def command() -> None:
+    """Publish, inspect and roll back policy versions."""
+
+
+for subcommand in (
+    validate.command,
+    entra_import.command,
+    publish.command,
+    inspection.show,
+    inspection.diff,
+    inspection.history,
+    versions.rollback,
+    versions.promote,
+    versions.abandon,
+):
+    command.add_command(subcommand)

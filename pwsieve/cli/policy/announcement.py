@@ -1,0 +1,54 @@
+"""What every command that publishes a version says afterwards, and its `--wait`."""
+
+from dataclasses import dataclass
+
+import click
+
+from policy_publisher.publisher import Published
+from policy_publisher.rollout import await_rollout
+from pwsieve.cli.conventions import ExitStatus
+from pwsieve.cli.output import print_json, printable
+from streams.kafka.bus import Bus
+from streams.records.heartbeat import Heartbeat
+
+wait_option = click.option(
+    "--wait", is_flag=True, help="Return only when every live worker and agent has the version."
+)
+timeout_option = click.option(
+    "--timeout",
+    type=click.FloatRange(0),
+    default=60,
+    show_default=True,
+    help="Seconds after which --wait gives up, with status 1.",
+)
+
+
+@dataclass(frozen=True)
+class Announcer:
+    wait: bool
+    timeout: float
+    as_json: bool
+
+    async def announce(self, bus: Bus, published: Published) -> ExitStatus:
+        facts: dict[str, object] = dict(vars(published))
+        kind = "shadow version" if published.shadow else "version"
+        if published.changed:
+            lines = [f"Published {kind} {published.version}."]
+        else:
+            lines = [f"Unchanged: {kind} {published.version} is this policy."]
+        behind: list[Heartbeat] = []
+        if self.wait:
+            reached, behind = await await_rollout(bus, published, self.timeout)
+            facts |= {"reached": len(reached), "behind": [beat.instance for beat in behind]}
+            lines.append(
+                f"{len(reached)} of {len(reached + behind)} live workers and agents have it."
+            )
+            lines += [
+                " ".join((f"{b.role} {b.instance} is still on {b.policy_version}.", *b.problems))
+                for b in behind
+            ]
+        if self.as_json:
+            print_json(facts)
+        else:
+            click.echo("\n".join(map(printable, lines)))
+        return ExitStatus.REJECTED if behind else ExitStatus.DONE

@@ -1,0 +1,72 @@
+"""`pwsieve policy publish`"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from policy_publisher.policy_file import read_policy_file
+from policy_publisher.publisher import Publisher
+from policy_publisher.watch import await_change, stamps
+from pwsieve.cli.conventions import ExitStatus, current_home, home_option, json_option
+from pwsieve.cli.policy.announcement import Announcer, timeout_option, wait_option
+from pwsieve.cli.policy.sources import read_with_warnings
+from pwsieve.cli.running import run, serve
+from pwsieve.home import Home
+from pwsieve.publishing import publishable
+from streams.errors import PwsieveError
+
+# After a failure the cure may lie in a file that we don't know of yet, or in Kafka.
+_RETRY_SECONDS = 3
+
+
+@click.command("publish", epilog="Example: pwsieve policy publish policy.toml --wait")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--shadow", is_flag=True, help="Only record what this policy would decide.")
+@click.option("--note", default="", help="A remark for `policy history`.")
+@click.option("--watch", is_flag=True, help="Stay, and publish again whenever a file changes.")
+@wait_option
+@timeout_option
+@json_option
+@home_option
+def command(
+    file: Path, shadow: bool, note: str, watch: bool, wait: bool, timeout: float, as_json: bool
+) -> None:
+    """Publish a policy file as a new version. An unchanged policy publishes nothing."""
+    home = current_home()
+    announcer = Announcer(wait, timeout, as_json)
+    if watch:
+        serve(home, _watch(home, file, shadow, note, announcer))
+    else:
+        sys.exit(run(home, _once(home, file, shadow, note, announcer)))
+
+
+async def _once(
+    home: Home, path: Path, shadow: bool, note: str, announcer: Announcer
+) -> ExitStatus:
+    sections = publishable(home, read_with_warnings(path))
+    async with Publisher(home.bus(), home.registrar) as publisher:
+        published = await publisher.publish(sections, shadow=shadow, note=note)
+    return await announcer.announce(home.bus(), published)
+
+
+async def _watch(home: Home, path: Path, shadow: bool, note: str, announcer: Announcer) -> None:
+    files, failure = read_policy_file(path).files, None
+    async with Publisher(home.bus(), home.registrar) as publisher:
+        while True:
+            known = stamps(files)  # Before reading, so that a save during the read is noticed.
+            try:
+                file = read_with_warnings(path)
+                files = file.files
+                known = stamps(files) | known
+                sections = publishable(home, file)
+                published = await publisher.publish(sections, shadow=shadow, note=note)
+                await announcer.announce(home.bus(), published)
+                sys.stdout.flush()
+            except PwsieveError as error:
+                if str(error) != failure:
+                    click.echo(f"Error: {error}\nThe last version stays in force.", err=True)
+                failure = str(error)
+            else:
+                failure = None
+            await await_change(known, _RETRY_SECONDS if failure else None)

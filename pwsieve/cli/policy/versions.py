@@ -1,0 +1,53 @@
+"""`pwsieve policy rollback`, `promote` and `abandon`: new versions made from those on the topic."""
+
+import sys
+from collections.abc import Awaitable, Callable
+
+import click
+
+from policy_publisher.publisher import Published, Publisher
+from pwsieve.cli.conventions import ExitStatus, current_home, home_option, json_option
+from pwsieve.cli.policy.announcement import Announcer, timeout_option, wait_option
+from pwsieve.cli.running import run
+
+
+@click.command(epilog="Example: pwsieve policy rollback 3")
+@click.argument("version", type=click.IntRange(1), required=False)
+@wait_option
+@timeout_option
+@json_option
+@home_option
+def rollback(version: int | None, wait: bool, timeout: float, as_json: bool) -> None:
+    """Publish the policy of VERSION again; by default the one before the current one."""
+    _publish(lambda publisher: publisher.rollback(version), Announcer(wait, timeout, as_json))
+
+
+@click.command(epilog="Example: pwsieve policy promote --wait")
+@wait_option
+@timeout_option
+@json_option
+@home_option
+def promote(wait: bool, timeout: float, as_json: bool) -> None:
+    """Make the shadow policy the current one."""
+    _publish(Publisher.promote, Announcer(wait, timeout, as_json))
+
+
+@click.command(epilog="Example: pwsieve policy abandon")
+@wait_option
+@timeout_option
+@json_option
+@home_option
+def abandon(wait: bool, timeout: float, as_json: bool) -> None:
+    """End the trial of the shadow policy, and keep the current one."""
+    _publish(Publisher.abandon, Announcer(wait, timeout, as_json))
+
+
+def _publish(action: Callable[[Publisher], Awaitable[Published]], announcer: Announcer) -> None:
+    home = current_home()
+
+    async def work() -> ExitStatus:
+        async with Publisher(home.bus(), home.registrar) as publisher:
+            published = await action(publisher)
+        return await announcer.announce(home.bus(), published)
+
+    sys.exit(run(home, work()))

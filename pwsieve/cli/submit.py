@@ -1,0 +1,66 @@
+"""`pwsieve submit`"""
+
+import contextlib
+import socket
+import sys
+from pathlib import Path
+
+import click
+
+from producers.channel import Channel
+from producers.request_file import BadRow, read_requests
+from producers.submit import Result, submit
+from pwsieve.cli.conventions import credential_option, current_home, home_option, json_option
+from pwsieve.cli.progress import file_progress
+from pwsieve.cli.results import ResultPrinter, request_file
+from pwsieve.cli.running import run
+from streams.kafka.topics import Lane
+from streams.trust.credential import Role
+from streams.trust.key_state import KeyState
+
+
+@click.command("submit", epilog="Example: pwsieve submit examples/requests.csv --json")
+@click.argument("file", type=request_file)
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, min_open=True),
+    default=120,
+    show_default=True,
+    help="Seconds to wait for any one decision before giving up.",
+)
+@credential_option
+@json_option
+@home_option
+def command(file: Path, timeout: float, credential_file: Path | None, as_json: bool) -> None:
+    """Send a file of requests through the pipeline, and print the decisions in its order.
+
+    The exit status is 0 whatever the verdicts, and 2 if a row can't be read.
+    """
+    home = current_home()
+    credential = home.credential(Role.CLIENT, Role.AGENT, path=credential_file)
+    channel = Channel(home.bus(credential), KeyState(credential), Lane.BULK)
+    printer = ResultPrinter(file, as_json)
+    run(home, _send(channel, file, printer, timeout))
+    sys.exit(printer.finish())
+
+
+async def _send(channel: Channel, file: Path, printer: ResultPrinter, timeout: float) -> None:
+    async with channel:
+        await channel.connect()
+        with file_progress(file, shown=not sys.stdout.isatty()) as [on_progress]:
+            rows = read_requests(file, on_progress)
+            batches = submit(channel, rows, host=socket.gethostname(), patience=timeout)
+            async with contextlib.aclosing(batches):
+                async for batch in batches:
+                    for result in batch:
+                        _print(printer, result)
+
+
+def _print(printer: ResultPrinter, result: Result) -> None:
+    if isinstance(result, BadRow):
+        printer.bad_row(result)
+        return
+    row, decision = result
+    printer.result(
+        row.id, decision, policy_version=decision.policy_version, event_id=decision.event_id
+    )

@@ -1,0 +1,1 @@
+"""The embedded stack: real Kafka and every service on one machine, with nothing to install."""

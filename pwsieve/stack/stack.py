@@ -1,0 +1,113 @@
+"""A broker, the topics and a set of services, started in order and stopped in reverse."""
+
+import asyncio
+import contextlib
+import logging
+import socket
+import time
+from collections.abc import AsyncIterator, Iterator, Sequence
+
+from filelock import FileLock, Timeout
+
+from pwsieve.client import Client
+from pwsieve.home import Home
+from pwsieve.stack.broker import Broker
+from pwsieve.stack.children import Child, free_ports, pwsieve_command, spawn, stop
+from pwsieve.stack.jars import classpath
+from streams.errors import InputError, UnreachableError
+from streams.fleet import Fleet, Member
+from streams.kafka.tail import Tail
+from streams.kafka.topics import Topic
+from streams.private_file import write_private
+from streams.records.codec import now_ms
+from streams.trust.credential import Role
+
+_READY_SECONDS = 120
+# A service that dies sooner than this after its start would only die again.
+_STEADY_SECONDS = 30
+
+log = logging.getLogger(__name__)
+
+
+class Stack:
+    def __init__(self, home: Home, broker: Broker | None) -> None:
+        self._home = home
+        self._broker = broker
+        self._started = now_ms()
+        self._services: dict[Child, tuple[Sequence[str], float]] = {}
+
+    def start(self, *arguments: str) -> None:
+        """Run `pwsieve ARGUMENTS`. Its output joins our standard error."""
+        child = spawn(pwsieve_command(self._home.path, *arguments), stdout=2)
+        self._services[child] = arguments, time.monotonic()
+
+    async def await_workers(self) -> None:
+        """Return once every partition answers."""
+        async with Client(self._home.path, timeout=_READY_SECONDS) as client:
+            for _ in range(2 * self._home.settings.partitions):
+                await client.check("", precheck=True)
+
+    async def await_agent(self) -> None:
+        """Return once the agent that we started is serving, with a policy."""
+        fleet = Fleet()
+        async with Tail(self._home.bus(), Topic.HEARTBEATS, fleet.absorb) as tail:
+            await tail.catch_up()
+            while not any(map(self._is_our_agent, fleet.members(now_ms()))):
+                await asyncio.sleep(0.05)
+
+    def _is_our_agent(self, member: Member) -> bool:
+        beat = member.heartbeat
+        ours = beat.role == Role.AGENT and beat.instance == socket.gethostname()
+        return ours and beat.time >= self._started and beat.policy_version > 0
+
+    async def supervise(self) -> None:
+        """For ever: restart a service that dies. Raises if the broker dies, or a service twice."""
+        while True:
+            broker = self._broker
+            if broker and broker.process and broker.process.poll() is not None:
+                raise UnreachableError(f"the embedded Kafka has stopped; see {broker.log}")
+            for child in [child for child in self._services if child.poll() is not None]:
+                arguments, started = self._services.pop(child)
+                news = f"`pwsieve {arguments[0]}` ended with status {child.returncode}"
+                if child.returncode > 0 and time.monotonic() - started < _STEADY_SECONDS:
+                    raise UnreachableError(f"{news}; its last words are above")
+                log.warning("%s; starting it again", news)
+                self.start(*arguments)
+            await asyncio.sleep(0.25)
+
+    def stop(self) -> None:
+        stop(*self._services)
+
+
+@contextlib.asynccontextmanager
+async def running_stack(home: Home) -> AsyncIterator[Stack]:
+    """Kafka with the home's topics on it: embedded, unless a `bootstrap` is set."""
+    with contextlib.ExitStack() as exits:
+        try:
+            exits.enter_context(FileLock(home.path / "up.lock").acquire(blocking=False))
+        except Timeout:
+            raise InputError(f"`pwsieve up` is already running in {home.path}") from None
+        broker = None if home.settings.bootstrap else exits.enter_context(_embedded_broker(home))
+        await home.registrar.establish(home.bus())
+        stack = Stack(home, broker)
+        exits.callback(stack.stop)
+        yield stack
+
+
+@contextlib.contextmanager
+def _embedded_broker(home: Home) -> Iterator[Broker]:
+    # The last port again, if it is free: an agent that waited out the pause still looks there.
+    last = (
+        home.broker_address.read_text().rpartition(":")[2] if home.broker_address.exists() else ""
+    )
+    port, controller_port = free_ports(int(last) if last.strip().isdecimal() else 0, 0)
+    jars = classpath(home.settings.maven_mirror)
+    broker = Broker(home.broker_address.parent, jars, port, controller_port)
+    try:
+        log.info("Starting Apache Kafka on %s", broker.address)
+        broker.start()
+        broker.await_started()
+        write_private(home.broker_address, broker.address.encode())
+        yield broker
+    finally:
+        broker.stop()
