@@ -11,7 +11,7 @@ from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
 from evaluator.worker import Worker
-from streams.errors import InputError
+from streams.web import listening
 
 
 class _WorkerCollector(Collector):
@@ -60,16 +60,8 @@ async def serve_metrics(worker: Worker, host: str, port: int) -> AsyncIterator[N
     app.add_routes(
         [web.get("/metrics", metrics), web.get("/livez", liveness), web.get("/readyz", readiness)]
     )
-    runner = web.AppRunner(app, access_log=None)
-    await runner.setup()
-    try:
-        try:
-            await web.TCPSite(runner, host, port).start()
-        except OSError as error:
-            raise InputError(f"can't listen on {host}:{port}: {error.strerror}") from None
+    async with listening(app, host, port):
         yield
-    finally:
-        await runner.cleanup()
 
 
 def _health(passing: bool, otherwise: str) -> web.Response:
