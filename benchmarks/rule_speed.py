@@ -7,7 +7,7 @@ import random
 import string
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from benchmarks.password_sets import mix, strong_sets, weak_sets
@@ -15,6 +15,7 @@ from benchmarks.quality import ZXCVBN_RS, arguments, contenders, print_table
 from evaluator.rule import MAX_LENGTH, Compiler, Policy, PolicySpec, Preset, Rules
 
 _ROUNDS = 3
+_TRIES = 40
 _STRAY = "qxjvw%^&"
 
 
@@ -102,7 +103,10 @@ def worst_cases() -> None:
         ["a" * n for n in range(3, 100)],
     )
     attacks = {
-        "built-in list; runs and sequences": ([], [*runs, "123456789", "1212", "123123123"]),
+        "built-in list; runs and sequences": (
+            [],
+            [*runs, "123456789", "1212", "123456", "qwerty", "123123123"],
+        ),
         "built-in list; characters that expand 18-fold": ([], [*runs, "ﷺ" * 20, "ﷻ" * 9, "ﷺﷻ"]),
         "20,000 custom terms of 8 letters": (eight, eight),
         "3,000 custom terms of 3 letters": (three, three),
@@ -111,24 +115,35 @@ def worst_cases() -> None:
     settings = [Rules.of(Preset.STANDARD), Rules.of(Preset.STRICT, min_score=8)]
     rows = []
     for name, (terms, fragments) in attacks.items():
-        passwords = list(_awkward(fragments, rng))
         policies = (
             Policy.from_spec(PolicySpec(rules=r, custom_terms=tuple(terms))) for r in settings
         )
-        rows.append([name, *(f"{_slowest(policy, passwords) / 1e3:.1f}" for policy in policies)])
-    print_table(["Worst of 256 characters, CPU ms", "standard", "strict, min_score 8"], rows)
+        rows.append(
+            [name, *(f"{_slowest(policy, fragments, rng) / 1e3:.1f}" for policy in policies)]
+        )
+    print_table(["Slowest password found, CPU ms", "standard", "strict, min_score 8"], rows)
 
 
-def _awkward(fragments: list[str], rng: random.Random) -> Iterator[str]:
-    """Passwords with countless cheap beginnings, which stray characters spoil at the very end."""
-    for _ in range(60):
-        parts = rng.sample(fragments, rng.randint(2, 8)) + rng.sample(_STRAY, rng.randint(0, 3))
-        password = "".join(rng.choices(parts, k=MAX_LENGTH) + rng.sample(_STRAY, rng.randint(0, 6)))
-        yield password[-MAX_LENGTH:]
+def _slowest(policy: Policy, fragments: list[str], rng: random.Random) -> float:
+    """Search for a slow password: the worst of many awkward ones, then worsened step by step."""
+
+    def timed(password: str) -> tuple[float, str]:
+        return microseconds([policy.check], [password])[0], password
+
+    worst = max(timed(_awkward(fragments, rng)) for _ in range(_TRIES))
+    for _ in range(_TRIES):
+        password = worst[1]
+        at = rng.randrange(len(password))
+        changed = password[:at] + rng.choice(fragments) + password[at + rng.randint(0, 12) :]
+        worst = max(worst, timed(changed[-MAX_LENGTH:]))
+    return worst[0]
 
 
-def _slowest(policy: Policy, passwords: list[str]) -> float:
-    return max(microseconds([policy.check], [password])[0] for password in passwords)
+def _awkward(fragments: list[str], rng: random.Random) -> str:
+    """A password with countless cheap beginnings, which stray characters spoil at the very end."""
+    parts = rng.sample(fragments, rng.randint(2, 8)) + rng.sample(_STRAY, rng.randint(0, 3))
+    password = "".join(rng.choices(parts, k=MAX_LENGTH) + rng.sample(_STRAY, rng.randint(0, 6)))
+    return password[-rng.choice((40, 100, MAX_LENGTH)) :]
 
 
 def main() -> None:

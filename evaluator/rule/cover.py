@@ -12,6 +12,9 @@ from operator import xor
 
 from evaluator.rule.lexicon import Lexicon
 
+# Where a piece starts, and its length.
+_Move = tuple[int, int]
+
 
 def smallest_cover(text: str, lexicon: Lexicon, below: int) -> tuple[str, ...] | None:
     """The distinct pieces of a cut that has the fewest, if that is under `below`."""
@@ -45,15 +48,20 @@ class _Search:
 
     def meet(self, demands: list[int], chosen: tuple[int, ...], allowed: int = -1) -> None:
         """Add `allowed` pieces to those `chosen`, in every way that meets the open `demands`."""
-        if not demands:
-            reached = self._reach(chosen)
-            if reached >> self._size:
-                self.best = tuple(self._pieces[number] for number in chosen)
-                self._below = len(chosen)
-                return
-            # The pieces lie over everything, but overlap. One more must lead somewhere new.
-            demands = [self._exits(reached) & allowed]
-        for number in _members(_candidates(demands, self._below - 1 - len(chosen))):
+        spare = self._below - 1 - len(chosen)
+        if demands and not _candidates(demands, spare):
+            return
+        moves = [self._moves[number] for number in chosen]
+        from_start = _reach_forwards(moves)
+        if from_start >> self._size:
+            self.best = tuple(self._pieces[number] for number in chosen)
+            self._below = len(chosen)
+            return
+        if not spare:
+            return
+        bridges = self._bridges(from_start, _reach_backwards(moves, self._size))
+        demands = sorted([*(each & allowed for each in bridges), *demands], key=int.bit_count)
+        for number in _members(_candidates(demands, spare)):
             if len(chosen) + 1 >= self._below:
                 return
             piece = 1 << number
@@ -62,25 +70,43 @@ class _Search:
             still_open.sort(key=int.bit_count)
             self.meet(still_open, (*chosen, number), allowed)
 
-    def _reach(self, chosen: tuple[int, ...]) -> int:
-        """The positions that a cut into the `chosen` pieces can arrive at."""
-        moves = [self._moves[number] for number in chosen]
-        reached = new = 1
-        while new:
-            ends = 0
-            for starts, length in moves:
-                ends |= (new & starts) << length
-            new = ends & ~reached
-            reached |= new
-        return reached
+    def _bridges(self, from_start: int, to_end: int) -> tuple[int, int]:
+        """Two more demands: a piece must lead out of `from_start`, and a piece into `to_end`.
 
-    def _exits(self, reached: int) -> int:
-        beyond = ~reached
-        return sum(
-            1 << number
-            for number, (starts, length) in enumerate(self._moves)
-            if (starts & reached) << length & beyond
-        )
+        Without them the search drowns in sets of pieces that lie over everything but overlap.
+        """
+        out = into = 0
+        not_from_start, not_to_end = ~from_start, ~to_end
+        for number, (starts, length) in enumerate(self._moves):
+            if (starts & from_start) << length & not_from_start:
+                out |= 1 << number
+            if to_end >> length & starts & not_to_end:
+                into |= 1 << number
+        return out, into
+
+
+def _reach_forwards(moves: list[_Move]) -> int:
+    """The positions at which a cut with these pieces can arrive."""
+    reached = new = 1
+    while new:
+        ends = 0
+        for starts, length in moves:
+            ends |= (new & starts) << length
+        new = ends & ~reached
+        reached |= new
+    return reached
+
+
+def _reach_backwards(moves: list[_Move], end: int) -> int:
+    """The positions from which it can be finished."""
+    reached = new = 1 << end
+    while new:
+        beginnings = 0
+        for starts, length in moves:
+            beginnings |= new >> length & starts
+        new = beginnings & ~reached
+        reached |= new
+    return reached
 
 
 def _candidates(demands: list[int], spare: int) -> int:
