@@ -1,0 +1,62 @@
+"""The default engine: one file, which needs no server."""
+
+import contextlib
+import sqlite3
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from streams.errors import InputError, UnreachableError
+
+_BUSY_SECONDS = 5
+_DAMAGED = (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT)
+
+
+class Sqlite:
+    placeholder = "?"
+    serial_key = "INTEGER PRIMARY KEY AUTOINCREMENT"
+    clustered = "WITHOUT ROWID"
+    begin_reading: Sequence[str] = ("BEGIN",)
+    begin_writing: Sequence[str] = ("BEGIN IMMEDIATE",)
+    table_exists = "SELECT 1 FROM sqlite_master WHERE name = ?"
+
+    def __init__(self, path: Path) -> None:
+        self.name = f"the database {path}"
+        self._path = path
+
+    def connect(self) -> sqlite3.Connection:
+        try:
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not self._path.exists():
+                self._path.touch(mode=0o600)  # SQLite gives its journal files the same mode.
+        except OSError as error:
+            raise InputError(f"can't create {self.name}: {error.strerror}") from None
+        connection = sqlite3.connect(
+            self._path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
+        )
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")  # Reports never hold up the writer.
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA cache_size = -65536")
+            # Ids are random, so every batch touches the same index pages all over again.
+            connection.execute("PRAGMA wal_autocheckpoint = 16384")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return connection
+
+    @contextlib.contextmanager
+    def explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.DatabaseError as error:
+            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+            if code in _DAMAGED:
+                raise InputError(
+                    f"{self.name} is damaged ({error}): move it away, and `pwsieve analytics` "
+                    "fills a new one from the audit topic"
+                ) from None
+            if code == sqlite3.SQLITE_ERROR:
+                raise InputError(f"{self.name} does not have pwsieve's tables: {error}") from None
+            if isinstance(error, sqlite3.OperationalError):
+                raise UnreachableError(f"can't use {self.name}: {error}") from None
+            raise

@@ -1,0 +1,105 @@
+"""Reports that list events."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from streams.analytics.database import Database, marks
+from streams.analytics.rows import EVENT_COLUMNS, account_key, event_from
+from streams.analytics.scope import EVERYTHING, Scope
+from streams.errors import InputError
+from streams.records.audit import AuditEvent, Outcome
+
+_PAGE = 2000
+_UNVOUCHED = [Outcome.AUDIT_ONLY.value, Outcome.ERROR.value, Outcome.UNCHECKED.value]
+_ACCEPTED = [Outcome.VALIDATED.value, *_UNVOUCHED]
+
+
+@dataclass(frozen=True)
+class Search:
+    scope: Scope = EVERYTHING
+    account: str | None = None
+    """The whole name, in any case."""
+    outcomes: tuple[Outcome, ...] = ()
+    """Empty means any, notices included."""
+
+    def condition(self) -> tuple[str, list[object]]:
+        condition, values = self.scope.places()
+        condition += " AND time >= ? AND time < ?"
+        values += self.scope.period
+        if self.account is not None:
+            condition += " AND account_key = ?"
+            values.append(account_key(self.account))
+        if self.outcomes:
+            condition += f" AND outcome IN ({marks(self.outcomes)})"
+            values += map(str, self.outcomes)
+        return condition, values
+
+
+@dataclass(frozen=True)
+class Page:
+    events: list[AuditEvent]
+    next: str | None
+    """Pass it as `after` for the next page. None on the last."""
+
+
+def search_events(
+    database: Database,
+    search: Search,
+    *,
+    limit: int = 50,
+    after: str | None = None,
+    oldest_first: bool = False,
+) -> Page:
+    """A page of events, newest first. Raises `InputError` if `after` is not a page's `next`."""
+    condition, values = search.condition()
+    beyond, direction = (">", "ASC") if oldest_first else ("<", "DESC")
+    if after is not None:
+        if not (place := re.fullmatch(r"([0-9]{1,18})-([0-9]{1,18})", after)):
+            raise InputError("that is not the mark of a page of events")
+        # First, so that SQLite starts from here and not from the end of the period.
+        condition = f"(time, seq) {beyond} (?, ?) AND {condition}"
+        values = [*map(int, place.groups()), *values]
+    with database.reading() as session:
+        rows = session.run(
+            f"SELECT seq, {EVENT_COLUMNS} FROM events WHERE {condition} "
+            f"ORDER BY time {direction}, seq {direction} LIMIT ?",
+            [*values, limit + 1],
+        )
+    events = [event_from(row[1:], database.tenant.name) for row in rows[:limit]]
+    return Page(events, f"{events[-1].time}-{rows[limit - 1][0]}" if rows[limit:] else None)
+
+
+def all_events(database: Database, search: Search) -> Iterator[AuditEvent]:
+    """Oldest first, in constant memory."""
+    after = None
+    while True:
+        page = search_events(database, search, limit=_PAGE, after=after, oldest_first=True)
+        yield from page.events
+        if (after := page.next) is None:
+            return
+
+
+def accounts_at_risk(
+    database: Database, scope: Scope = EVERYTHING, *, limit: int | None = None
+) -> list[AuditEvent]:
+    """For each account whose current password no policy vouched for, the event that accepted it.
+
+    Newest first. A later password ends the risk, on whichever host of the domain it was accepted.
+    """
+    condition, values = Search(scope).condition()
+    with database.reading() as session:
+        rows = session.run(
+            f"""SELECT {EVENT_COLUMNS} FROM events AS risky
+            WHERE outcome IN ({marks(_UNVOUCHED)}) AND account <> '' AND {condition}
+            AND NOT EXISTS (
+                SELECT 1 FROM events AS later
+                WHERE later.account_key = risky.account_key AND later.time >= risky.time
+                AND (later.time > risky.time OR later.seq > risky.seq)
+                AND LOWER(later.domain) = LOWER(risky.domain)
+                AND LOWER(later.forest) = LOWER(risky.forest)
+                AND later.outcome IN ({marks(_ACCEPTED)}))
+            ORDER BY time DESC, seq DESC {"" if limit is None else f"LIMIT {limit:d}"}""",
+            [*_UNVOUCHED, *values, *_ACCEPTED],
+        )
+    return [event_from(row, database.tenant.name) for row in rows]

@@ -1,0 +1,100 @@
+"""The fleet as an operator sees it: who is there, who has gone quiet, and what needs action."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from streams.errors import AccessError
+from streams.fleet import STALE_AFTER_MS, Member, read_fleet
+from streams.kafka.bus import Bus
+from streams.kafka.tail import Tail
+from streams.kafka.topics import Topic
+from streams.policy.log import PolicyLog
+from streams.policy.version import Manifest
+from streams.records.codec import now_ms
+from streams.records.heartbeat import Heartbeat
+from streams.trust.credential import Role
+
+_ENFORCERS = (Role.WORKER, Role.AGENT)
+
+
+class State(StrEnum):
+    LIVE = "live"
+    STALE = "stale"
+    """It has missed three heartbeats."""
+    STOPPED = "stopped"
+    """It said goodbye."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    heartbeat: Heartbeat
+    seen: int
+    """When the broker received the heartbeat."""
+    state: State
+    problems: tuple[str, ...]
+    """What needs action. A stale worker has none while another does its work."""
+
+
+async def read_roster(bus: Bus) -> list[Standing]:
+    """Raises `UnreachableError`."""
+    published = None
+    with contextlib.suppress(AccessError):
+        published = (await read_policy_log(bus)).current
+    fleet, now = await read_fleet(bus), now_ms()
+    return roster(fleet.members(now), now, published)
+
+
+async def read_policy_log(bus: Bus) -> PolicyLog:
+    log = PolicyLog(bus.tenant)
+    async with Tail(bus, Topic.POLICY, log.absorb) as tail:
+        await tail.catch_up()
+    return log
+
+
+def roster(members: Sequence[Member], now: int, published: Manifest | None) -> list[Standing]:
+    """Without `published`, policies are measured against the newest that any member has."""
+    manned = {member.heartbeat.role for member in members if member.is_live(now)}
+    due = _version_due(members, now, published)
+    standings = []
+    for member in members:
+        beat = member.heartbeat
+        # Any worker, proxy or analytics does another's work. Each agent has a host of its own.
+        replaced = beat.role in manned and beat.role != Role.AGENT
+        if member.is_live(now):
+            state, problems = State.LIVE, beat.problems + _live_problems(beat, due, manned)
+        elif replaced and not beat.running:
+            continue
+        else:
+            state = State.STALE if beat.running else State.STOPPED
+            problems = () if replaced else (_absence(beat),)
+        standings.append(Standing(beat, member.seen, state, problems))
+    return standings
+
+
+def _version_due(members: Sequence[Member], now: int, published: Manifest | None) -> int:
+    """The version that all have had time to put in force and report."""
+    versions = [(m.heartbeat.policy_version, m.heartbeat.policy_date or now) for m in members]
+    if published is not None:
+        versions.append((published.version, published.created))
+    return max((number for number, date in versions if now - date > STALE_AFTER_MS), default=0)
+
+
+def _live_problems(beat: Heartbeat, due: int, manned: set[str]) -> tuple[str, ...]:
+    problems = []
+    if beat.role in _ENFORCERS and not beat.policy_version:
+        problems.append("it has no policy, so it checks no password")
+    elif beat.role in _ENFORCERS and beat.policy_version < due:
+        problems.append(f"it is on policy version {beat.policy_version}, not {due}")
+    if beat.counters.fallbacks and Role.WORKER not in manned:
+        problems.append("it has had to answer by itself, and no worker is running")
+    return tuple(problems)
+
+
+def _absence(beat: Heartbeat) -> str:
+    if beat.role != Role.AGENT:
+        return f"no {beat.role} is running"
+    if beat.running:
+        return "it is down or cut off from Kafka, so its host may be unprotected"
+    return "it was stopped, so its host is unprotected"

@@ -1,0 +1,131 @@
+"""Writing events so that each request counts once, and removing them when they are old."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from streams.analytics.database import Database, Session
+from streams.analytics.rows import account_key, kind_row, storable
+from streams.records.audit import AuditEvent
+from streams.trust.credential import Role
+
+MINUTE = 60_000
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+SPANS = (DAY, MINUTE)
+"""Events are counted per day and per minute, in the transaction that stores them."""
+
+_OCCURRENCES = "occurrences (id, time, kind, account, account_key, instance, note)"
+_EXPIRE_AT_ONCE = 5000
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """Points at a record of the audit topic, and holds none of it."""
+
+    partition: int
+    offset: int
+    time: int
+    cause: str
+
+
+def store(
+    database: Database,
+    events: Sequence[AuditEvent],
+    unreadable: Sequence[Unreadable] = (),
+    positions: Mapping[int, int] | None = None,
+) -> None:
+    """All or nothing, and harmless to repeat. `positions` is the next offset by partition."""
+    with database.writing() as session:
+        _add(session, _winners(session, events))
+        pointers = [(u.partition, u.offset, u.time, u.cause) for u in unreadable]
+        session.insert("unreadable", pointers, "DO NOTHING")
+        session.insert(
+            "positions",
+            list((positions or {}).items()),
+            "(part) DO UPDATE SET next_offset = excluded.next_offset",
+        )
+
+
+def expire(database: Database, before: int) -> bool:
+    """Remove some of what is older than `before`. Returns whether there is more to remove."""
+    with database.writing() as session:
+        old = session.run(
+            "SELECT seq, time, kind FROM occurrences WHERE time < ? ORDER BY time LIMIT ?",
+            [before, _EXPIRE_AT_ONCE],
+        )
+        _remove(session, old)
+        if len(old) == _EXPIRE_AT_ONCE:
+            return True
+        for table in ("alerts", "unreadable"):
+            session.run(f"DELETE FROM {table} WHERE time < ?", [before])
+        for span in SPANS:
+            session.run("DELETE FROM counts WHERE span = ? AND start < ? AND n = 0", [span, before])
+        session.run(
+            "DELETE FROM kinds WHERE kind IN "
+            "(SELECT kind FROM kinds EXCEPT SELECT kind FROM counts WHERE span = ?)",
+            [DAY],
+        )
+        return False
+
+
+def _winners(session: Session, events: Sequence[AuditEvent]) -> list[AuditEvent]:
+    """The events that count from now on. Those that they beat are removed."""
+    winners: dict[str, AuditEvent] = {}
+    for event in events:
+        rival = winners.setdefault(event.id, event)
+        if rival is not event and _outranks(event.source, rival.source):
+            winners[event.id] = event
+    beaten = []
+    stored = "SELECT id, source, seq, time, kind FROM events WHERE id IN"
+    for id_, source, *occurrence in session.run_among(stored, list(winners)):
+        if _outranks(winners[id_].source, source):
+            beaten.append(occurrence)
+        else:
+            del winners[id_]
+    _remove(session, beaten)
+    return list(winners.values())
+
+
+def _outranks(source: str, other: str) -> bool:
+    """Where an agent answered, the user got that answer, whatever a worker made of it later."""
+    return source == Role.AGENT != other
+
+
+def _add(session: Session, events: Sequence[AuditEvent]) -> None:
+    kinds = list(map(kind_row, events))
+    occurrences = [
+        (
+            event.id,
+            event.time,
+            kind[0],
+            storable(event.account),
+            account_key(event.account),
+            storable(event.instance),
+            storable(event.note),
+        )
+        for event, kind in zip(events, kinds, strict=True)
+    ]
+    session.insert("kinds", list({kind[0]: kind for kind in kinds}.values()), "DO NOTHING")
+    session.insert(_OCCURRENCES, occurrences)
+    _count(session, occurrences, +1)
+
+
+def _remove(session: Session, occurrences: Sequence[Sequence[Any]]) -> None:
+    session.run_among("DELETE FROM occurrences WHERE seq IN", [row[0] for row in occurrences])
+    _count(session, occurrences, -1)
+
+
+def _count(session: Session, occurrences: Iterable[Sequence[Any]], step: int) -> None:
+    """Each occurrence has its time second and its kind third."""
+    minutes = Counter((row[1] // MINUTE * MINUTE, row[2]) for row in occurrences)
+    changes: Counter[tuple[int, int, int]] = Counter()
+    for (minute, kind), n in minutes.items():
+        for span in SPANS:
+            changes[span, minute - minute % span, kind] += step * n
+    session.insert(
+        "counts",
+        [(*key, n) for key, n in changes.items()],
+        "(span, start, kind) DO UPDATE SET n = counts.n + excluded.n",
+    )
