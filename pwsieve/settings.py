@@ -43,6 +43,10 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     domain: str = ""
     spool_megabytes: Positive = 256
 
+    proxy: Literal["auto", "required", "off"] = "auto"
+    policy_url: str | None = None
+    policy_ca: str | None = None
+
     database: str | None = None
     event_retention_days: Positive = 400
 

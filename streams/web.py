@@ -76,7 +76,7 @@ async def listening(
         return _DiscreetConnection(
             runner.server,
             loop=loop,
-            access_log=None,
+            access_log=None,  # type: ignore[arg-type]
             keepalive_timeout=idle_seconds,
             auto_decompress=False,
         )
@@ -88,7 +88,7 @@ async def listening(
                 connection, host, port, ssl=tls, ssl_handshake_timeout=idle_seconds if tls else None
             )
         except OSError as error:
-            cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror or error
+            cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
             raise InputError(f"can't listen on {host}:{port}: {cause}") from None
         stack.callback(server.close)
         name = f"[{host}]" if ":" in host else host

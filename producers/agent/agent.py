@@ -10,8 +10,10 @@ from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import msgspec
 from filelock import FileLock, Timeout
 
+from producers.agent.inquiry import Inquiry, ProxyUse, keep_inquiring
 from producers.agent.journal import Journal
 from producers.agent.uplink import Uplink
 from producers.channel import Channel, new_request_id
@@ -47,6 +49,7 @@ class AgentOptions:
     host: str = field(default_factory=socket.gethostname)
     domain: str = ""
     spool_bytes: int = 256 << 20
+    proxy: ProxyUse = ProxyUse.AUTO
 
 
 class Agent:
@@ -60,7 +63,9 @@ class Agent:
         folder: Path,
         options: AgentOptions,
     ) -> None:
+        self._bus = bus
         self._options = options
+        self._inquiry = Inquiry(options.proxy)
         self._folder = folder
         keys = KeyState(credential)
         self._feed = PolicyFeed(bus, keys, compile_policy, folder / "policy.cache")
@@ -91,6 +96,10 @@ class Agent:
         await run_together(self._follow(beacon), self._station.announce_swaps(beacon, self._emit))
 
     async def answer(self, question: Question) -> Answer:
+        decision = await self.decide(question)
+        return Answer(decision.accepted, decision.message, decision.compliant, decision.reasons)
+
+    async def decide(self, question: Question) -> Decision:
         started = time.perf_counter()
         self._tally.begin()
         try:
@@ -99,10 +108,15 @@ class Agent:
             self._tally.end()
         if not question.precheck:
             self._tally.count(decision, time.perf_counter() - started)
-        return Answer(decision.accepted, decision.message, decision.compliant, decision.reasons)
+        return decision
 
     def heartbeat(self) -> Heartbeat:
-        return self._station.heartbeat(lag=len(self._journal), problems=self._journal.problems)
+        beat = self._station.heartbeat(lag=len(self._journal), problems=self._journal.problems)
+        return msgspec.structs.replace(beat, wants_policy=self._inquiry.asking)
+
+    @property
+    def has_policy(self) -> bool:
+        return self._feed.current is not None
 
     async def _decide(self, change: Change, precheck: bool) -> Decision:
         request_id = new_request_id()
@@ -146,6 +160,9 @@ class Agent:
         try:
             await until_reachable(self._feed.catch_up, patient=True)
             jobs = [self._feed.follow(), beacon.run(), self._journal.forward(self._outbox)]
+            if self._options.proxy is not ProxyUse.OFF:
+                inquiry, record = self._inquiry, self._journal.record
+                jobs.append(keep_inquiring(inquiry, self._bus, self._station, beacon, record))
             await run_together(*jobs, *([] if self._options.local else [self._uplink.maintain()]))
         except EnrolmentError as error:
             if self._feed.current is None:

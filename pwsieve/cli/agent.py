@@ -9,12 +9,25 @@ from pathlib import Path
 import click
 
 from producers.agent import Agent, AgentOptions
+from producers.agent.inquiry import ProxyUse
 from producers.shims.listener import loopback_listener, unix_listener
 from pwsieve.cli.conventions import credential_option, current_home, existing_file, home_option
 from pwsieve.cli.running import serve
+from pwsieve.home import Home
 from streams.trust.credential import Role
 
 log = logging.getLogger(__name__)
+
+local_option = click.option(
+    "--local/--bus",
+    default=None,
+    help="Judge on this host, or through the workers. [default: the `evaluation` setting]",
+)
+fail_closed_option = click.option(
+    "--fail-closed/--fail-open",
+    default=None,
+    help="With no policy and no bus, reject or accept. [default: the `on_failure` setting]",
+)
 
 
 @click.command("agent", epilog="Example: pwsieve agent --socket /run/pwsieve/agent.sock --local")
@@ -26,16 +39,8 @@ log = logging.getLogger(__name__)
     help="Where shims connect. [default: agent.sock in the home]",
 )
 @click.option("--socket-group", help="Members of this group may connect too.")
-@click.option(
-    "--local/--bus",
-    default=None,
-    help="Judge on this host, or through the workers. [default: the `evaluation` setting]",
-)
-@click.option(
-    "--fail-closed/--fail-open",
-    default=None,
-    help="With no policy and no bus, reject or accept. [default: the `on_failure` setting]",
-)
+@local_option
+@fail_closed_option
 @click.option("--name", default=socket.gethostname, help="This host's name in events and status.")
 @click.option("--loopback-port", type=click.IntRange(1, 65535), help="For the Windows filter.")
 @click.option("--loopback-key", type=existing_file, help="Its key, from `pwsieve shim key`.")
@@ -56,6 +61,25 @@ def command(
     if sys.platform == "win32" and loopback_port is None:
         raise click.UsageError("on Windows the agent needs --loopback-port and --loopback-key")
     home = current_home()
+    agent = build_agent(home, home.path / "agent", credential_file, name, local, fail_closed)
+    listeners: list[contextlib.AbstractAsyncContextManager[object]] = []
+    if sys.platform != "win32":
+        path = socket_path or home.agent_socket
+        listeners.append(unix_listener(path, agent.answer, group=socket_group))
+    if loopback_port and loopback_key:
+        listeners.append(loopback_listener(loopback_port, loopback_key, agent.answer))
+    serve(home, _run(agent, listeners))
+
+
+def build_agent(
+    home: Home,
+    folder: Path,
+    credential_file: Path | None,
+    name: str,
+    local: bool | None,
+    fail_closed: bool | None,
+) -> Agent:
+    """An option that is None takes its value from the settings."""
     settings = home.settings
     options = AgentOptions(
         local=settings.evaluation == "local" if local is None else local,
@@ -64,17 +88,10 @@ def command(
         host=name,
         domain=settings.domain,
         spool_bytes=int(settings.spool_megabytes * 2**20),
+        proxy=ProxyUse(settings.proxy),
     )
     credential = home.credential(Role.AGENT, path=credential_file)
-    folder = home.path / "agent"
-    agent = Agent(home.bus(credential), credential, home.policy_compiler(), folder, options)
-    listeners: list[contextlib.AbstractAsyncContextManager[object]] = []
-    if sys.platform != "win32":
-        path = socket_path or home.agent_socket
-        listeners.append(unix_listener(path, agent.answer, group=socket_group))
-    if loopback_port and loopback_key:
-        listeners.append(loopback_listener(loopback_port, loopback_key, agent.answer))
-    serve(home, _run(agent, listeners))
+    return Agent(home.bus(credential), credential, home.policy_compiler(), folder, options)
 
 
 async def _run(

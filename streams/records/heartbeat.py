@@ -38,6 +38,10 @@ class Heartbeat(Record, frozen=True, kw_only=True):
     """A worker's requests still to judge, or an agent's events still to send."""
     problems: tuple[str, ...] = ()
     counters: Counters = Counters()
+    wants_policy: bool = False
+    """An agent asks the proxies to look for a newer policy."""
+    policy_confirmed: int | None = None
+    """When a proxy last found the topic to be as new as its server, by the same clock as `time`."""
 
     @property
     def key(self) -> bytes:
