@@ -3,7 +3,7 @@
 import click
 
 from pwsieve.cli.conventions import home_option
-from pwsieve.cli.policy import entra_import, inspection, publish, validate, versions
+from pwsieve.cli.policy import entra_import, export, inspection, publish, validate, versions
 
 
 @click.group("policy", epilog="Example: pwsieve policy publish policy.toml --wait")
@@ -22,5 +22,6 @@ for subcommand in (
     versions.rollback,
     versions.promote,
     versions.abandon,
+    export.command,
 ):
     command.add_command(subcommand)
