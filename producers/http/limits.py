@@ -1,0 +1,45 @@
+"""How much the API takes, how fast, and from where."""
+
+import ipaddress
+from dataclasses import dataclass
+
+from streams.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limits:
+    rate: int = 200
+    """Requests a second, and the size of a burst. Checks and pre-checks each have this much."""
+    body_bytes: int = 2 << 20
+    """Room for 100,000 characters however they are escaped, so that they get a verdict."""
+    body_seconds: float = 5
+
+
+class Allowance:
+    """A token bucket that holds one second's requests."""
+
+    def __init__(self, per_second: int, now: float) -> None:
+        self._per_second = per_second
+        self._left = float(per_second)
+        self._counted = now
+
+    def take(self, now: float) -> bool:
+        earned = (now - self._counted) * self._per_second
+        self._left, self._counted = min(self._per_second, self._left + earned), now
+        if self._left < 1:
+            return False
+        self._left -= 1
+        return True
+
+
+def require_loopback(host: str) -> None:
+    """For a listener without TLS. Any name but `localhost` could resolve to anything."""
+    try:
+        loopback = host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        loopback = False
+    if not loopback:
+        raise InputError(
+            f"{host!r} is not a loopback address, so passwords would cross the network in the "
+            "clear: give --tls-cert and --tls-key, or --allow-plain-http if something else encrypts"
+        )
