@@ -1,0 +1,76 @@
+import os
+import tempfile
+from pathlib import Path
+
+from hypothesis import given, seed, settings
+from hypothesis import strategies as st
+
+from producers.agent.journal import Journal
+from producers.agent.overflow import Overflow, expand
+from producers.agent.spool import Spool
+from streams.change import Change, Password
+from streams.judging import Judge
+
+
+def events(count):
+    judge, change = Judge("t", "agent", "dc01"), Change(Password(""), account="müller")
+    return [judge.judge(os.urandom(16), change, "", None, None)[1] for _ in range(count)]
+
+
+def drain(spool):
+    drained = []
+    while oldest := spool.oldest():
+        drained += oldest[1]
+        spool.remove(oldest[0])
+    return drained
+
+
+def test_events_come_back_in_order_after_a_restart(tmp_path):
+    written = events(3000)
+    spool = Spool(tmp_path)
+    for event in written:
+        spool.append(event)
+    spool.close()
+    reopened = Spool(tmp_path)
+    assert (len(reopened), reopened.size) == (3000, spool.size)
+    assert drain(reopened) == written
+    assert (list(tmp_path.iterdir()), reopened.size) == ([], 0)
+
+
+@seed(1)
+@settings(deadline=None, database=None)
+@given(st.floats(0, 1), st.binary(max_size=40))
+def test_a_cut_or_damaged_file_gives_up_all_before_the_damage(share, junk):
+    with tempfile.TemporaryDirectory() as name:
+        written, spool = events(5), Spool(Path(name))
+        for event in written:
+            spool.append(event)
+        spool.close()
+        (file,) = Path(name).iterdir()
+        original = file.read_bytes()
+        damaged = original[: int(share * len(original))] + junk
+        file.write_bytes(damaged)
+        size = len(original) // 5
+        whole = sum(damaged.startswith(original[: n * size]) for n in range(1, 6))
+
+        reopened = Spool(Path(name))
+        reopened.append(later := events(1)[0])
+        assert drain(reopened) == [*written[:whole], later]
+
+
+def test_a_full_spool_stops_growing_and_keeps_the_count(tmp_path):
+    journal = Journal(tmp_path, 2000, "dc01", "")
+    for event in events(100):
+        journal.record(event)
+    journal.record(also_on_the_bus := events(1)[0], sent_to_bus=True)
+    journal.close()
+    assert "spool is full" in journal.problems[0]
+    assert sum(path.stat().st_size for path in tmp_path.iterdir()) < 4000
+
+    kept = drain(Spool(tmp_path))
+    (kind,) = Overflow(tmp_path / "overflow", "dc01", "").kinds()
+    counted = list(expand(kind))
+    assert also_on_the_bus in kept
+    assert len({event.id for event in kept + counted}) == 101
+    assert counted == list(expand(kind))
+    assert {(event.event_id, event.account) for event in counted} == {(30001, "")}
