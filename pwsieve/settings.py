@@ -49,6 +49,9 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
 
     database: str | None = None
     event_retention_days: Positive = 400
+    alert_rejections: Count = 10
+    alert_window_minutes: Count = 10
+    alert_stale_policy_minutes: Count = 5
 
     def __repr__(self) -> str:
         return "Settings(<hidden>)"

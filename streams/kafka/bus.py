@@ -51,6 +51,10 @@ class Bus:
     def worker_group(self) -> str:
         return self.name("evaluators")
 
+    @property
+    def analytics_group(self) -> str:
+        return self.name("analytics")
+
     async def partition_count(self, topic: Topic) -> int:
         """Raises `UnreachableError` with the cause if the topic can't be used."""
         name = self.name(topic)
