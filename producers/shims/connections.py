@@ -68,7 +68,7 @@ class Connections:
 
     async def _serve(self, connection: Connection) -> None:
         try:
-            if reply := await self._read(connection):
+            if connection in self._reading and (reply := await self._read(connection)):
                 await self._answer(connection, reply)
         finally:
             connection.writer.close()

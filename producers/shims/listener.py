@@ -9,7 +9,7 @@ from pathlib import Path
 from producers.shims.channel import Channel, read_key
 from producers.shims.connections import Connection, Connections, Reply
 from producers.shims.frames import Answer, Question, decode_question, encode_answer
-from producers.shims.unix_socket import bound_socket, check_peer, group_id
+from producers.shims.unix_socket import bound_socket, check_peer, group_id, has_hung_up
 from streams.errors import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -29,8 +29,13 @@ async def unix_listener(
     gid = None if group is None else group_id(group)
 
     async def intake(connection: Connection) -> Reply:
-        check_peer(connection.writer.get_extra_info("socket"), gid)
+        peer = connection.writer.get_extra_info("socket")
+        check_peer(peer, gid)
         question = decode_question(await connection.receive())
+        # Judging it now would record a verdict that the host never obeyed.
+        if connection.writer.is_closing() or has_hung_up(peer):
+            account = question.change.account
+            raise ConnectionError(f"the shim gave up waiting, and left {account!r} unchecked")
 
         async def reply() -> bytes:
             return encode_answer(await answer(question))

@@ -1,6 +1,7 @@
 """The agent's socket file, and who may use it. Imports on Windows, where it is never called."""
 
 import os
+import select
 import socket
 import struct
 import sys
@@ -68,6 +69,13 @@ def check_peer(peer: socket.socket, gid: int | None) -> None:
     # Ask the kernel: the user database may be the very directory that is waiting for us.
     if gid not in memoryview(peer.getsockopt(socket.SOL_SOCKET, _SO_PEERGROUPS, 1024)).cast("I"):
         raise PermissionError(f"user {uid} is not root, the agent's user or in the agent's group")
+
+
+def has_hung_up(peer: socket.socket) -> bool:
+    """Whether the peer has closed its socket, and not merely finished writing."""
+    poll = select.poll()
+    poll.register(peer.fileno(), select.POLLHUP)
+    return bool(poll.poll(0))
 
 
 def _remove_stale(path: Path) -> None:

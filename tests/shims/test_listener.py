@@ -120,6 +120,23 @@ def test_a_bad_frame_is_logged_and_the_connection_closed(stub, caplog, sent, cau
     assert ask(stub.socket, question(GOOD)) == ACCEPTED
 
 
+async def test_a_question_whose_shim_has_given_up_is_not_judged(folder, stub, caplog):
+    async with unix_listener(folder / "s", stub.answer):
+        # Blocking the event loop here stands for an agent that hangs.
+        with pytest.raises(UnreachableError):
+            ask(folder / "s", question(BANNED, account="jdoe"), timeout=0.05)
+        await asyncio.to_thread(ask, folder / "s", question(GOOD), 20)
+    assert stub.passwords == [GOOD]
+    assert "left 'jdoe' unchecked" in caplog.text
+
+
+def test_a_client_that_has_only_finished_writing_is_answered(stub):
+    with connect(stub.socket) as client:
+        client.sendall(WHOLE)
+        client.shutdown(socket.SHUT_WR)
+        assert read_to_end(client) == frames.frame(frames.encode_answer(REJECTED))
+
+
 def test_a_stalled_client_is_dropped(stub, caplog, monkeypatch):
     monkeypatch.setattr(connections, "READ_TIMEOUT", 0.1)
     with connect(stub.socket) as client:
