@@ -1,0 +1,55 @@
+"""`pwsieve shim`: build a host's filter, and make the key that the Windows one needs."""
+
+from pathlib import Path
+
+import click
+
+from producers.shims.build import Host, build_shim
+from producers.shims.channel import create_key
+from producers.shims.configuration import configuration
+from pwsieve.cli.conventions import current_home, home_option, json_option
+from pwsieve.cli.output import print_json
+
+
+@click.group(epilog="Example: pwsieve shim build pam --out /usr/local/lib/pwsieve")
+@home_option
+def command() -> None:
+    """Build the filter for Samba, PAM, OpenLDAP or Windows."""
+
+
+@command.command(epilog="Example: pwsieve shim build samba --out /usr/local/lib/pwsieve")
+@click.argument("host", type=click.Choice(Host, case_sensitive=False))
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to put the shim in.",
+)
+@click.option(
+    "--socket",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Where the agent listens. [default: agent.sock in the home]",
+)
+@json_option
+@home_option
+def build(host: Host, out: Path, socket: Path | None, as_json: bool) -> None:
+    """Compile a host's shim and print the lines to add to its configuration.
+
+    $CC and $CFLAGS choose the compiler; for windows, $MINGW_CC and $MINGW_CFLAGS.
+    """
+    shim = build_shim(host, out)
+    lines = configuration(host, shim, (socket or current_home().agent_socket).absolute())
+    if as_json:
+        print_json({"host": host, "file": str(shim), "configuration": lines})
+    else:
+        click.echo(f"Built {shim}", err=True)
+        click.echo(lines, nl=False)
+
+
+@command.command(epilog="Example: pwsieve shim key shim.key")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@home_option
+def key(file: Path) -> None:
+    """Create the key that the Windows shim shares with its agent."""
+    create_key(file)
+    click.echo(f"Created {file}. Only the agent and the system account should read it.", err=True)
