@@ -52,12 +52,10 @@ class OpenLdap(UnixHost):
     def __init__(self, folder, flags):
         super().__init__(Host.OPENLDAP, folder, flags)
         self.ldapi = folder / "ldapi"
-        self._password = FIRST_PASSWORD
+        self.password = FIRST_PASSWORD
 
     def as_user(self, tool, *arguments, stdin=""):
-        return Outcome.of(
-            driver.ldap(tool, self.ldapi, DN, self._password, *arguments, stdin=stdin)
-        )
+        return Outcome.of(driver.ldap(tool, self.ldapi, DN, self.password, *arguments, stdin=stdin))
 
     def change(self, password):
         """With the Password Modify operation."""
@@ -65,7 +63,7 @@ class OpenLdap(UnixHost):
         (self.folder / "new").write_bytes(password.encode(errors="surrogateescape"))
         outcome = self.as_user("ldappasswd", "-T", self.folder / "new")
         if outcome.accepted:
-            self._password = password
+            self.password = password
         return outcome
 
     def replace_attribute(self, password):

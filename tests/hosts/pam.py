@@ -3,6 +3,7 @@
 import os
 import socket
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import pytest
 
@@ -14,12 +15,20 @@ STORE = "password required pam_unix.so use_authtok sha512 minlen=0\n"
 _ENTER = 'mount --bind "$0/etc" /etc && mount --bind "$0/dev" /dev && exec env "$@"'
 
 
+def password_from_environment():
+    """A line for a stack, which takes the new password from $PAM_AUTHTOK with no prompt."""
+    found = Path("/usr/lib").glob(f"{os.uname().machine}*/pam_wrapper/pam_set_items.so")
+    if not (module := next(found, None)):
+        pytest.skip("pam_set_items.so is not installed (Debian package libpam-wrapper)")
+    return f"password required {module}\n"
+
+
 class Pam(UnixHost):
     def __init__(self, folder, sanitized, syslog):
         super().__init__(Host.PAM, folder, SANITIZERS if sanitized else ())
         self._environment = sanitizer_preload() if sanitized else {}
         self._syslog, self._log = syslog, ""
-        self._password = FIRST_PASSWORD
+        self.password = FIRST_PASSWORD
 
     def stack(self, service, lines):
         (self.folder / "etc/pam.d" / service).write_text(lines)
@@ -41,15 +50,15 @@ class Pam(UnixHost):
     def change(self, password):
         """As a login program does it for the owner of an expired password."""
         command = ["pamtester", "passwd", ACCOUNT, "chauthtok(PAM_CHANGE_EXPIRED_AUTHTOK)"]
-        outcome = self.inside(*command, typed=[self._password, password, password])
+        outcome = self.inside(*command, typed=[self.password, password, password])
         if outcome.accepted:
-            self._password = password
+            self.password = password
         return outcome
 
     def set(self, password):
         outcome = self.inside("passwd", ACCOUNT, typed=[password, password])
         if outcome.accepted:
-            self._password = password
+            self.password = password
         return outcome
 
     def holds(self, password):

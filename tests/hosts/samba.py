@@ -28,7 +28,7 @@ class Samba(UnixHost):
         super().__init__(Host.SAMBA, folder, flags)
         self.settings = folder / "smb.conf"
         self.ldapi = folder / "private/ldapi"
-        self._password = FIRST_PASSWORD
+        self.password = FIRST_PASSWORD
 
     def tool(self, *arguments, check=True):
         database = ["-s", self.settings, "-H", self.folder / "private/sam.ldb"]
@@ -37,16 +37,17 @@ class Samba(UnixHost):
     def change(self, password):
         ldif = (
             f"dn: {DN}\nchangetype: modify\n"
-            f"delete: unicodePwd\n{_unicode_pwd(self._password)}\n-\n"
+            f"delete: unicodePwd\n{_unicode_pwd(self.password)}\n-\n"
             f"add: unicodePwd\n{_unicode_pwd(password)}\n"
         )
-        outcome = Outcome.of(driver.ldap("ldapmodify", self.ldapi, DN, self._password, stdin=ldif))
+        outcome = Outcome.of(driver.ldap("ldapmodify", self.ldapi, DN, self.password, stdin=ldif))
         if outcome.accepted:
-            self._password = password
+            self.password = password
         return outcome
 
     def holds(self, password):
-        return driver.ldap("ldapwhoami", self.ldapi, DN, password).returncode == 0
+        search = ["-b", DN, "-s", "base", "dn"]
+        return driver.ldap("ldapsearch", self.ldapi, DN, password, *search).returncode == 0
 
     def log(self):
         return (self.folder / "shim.log").read_text()

@@ -1,11 +1,8 @@
-import os
-from pathlib import Path
-
 import pytest
 
 from streams.change import Operation
 from tests.hosts.driver import ACCOUNT, GIVEN_NAME, SURNAME
-from tests.hosts.pam import STORE
+from tests.hosts.pam import STORE, password_from_environment
 from tests.shims.stub_agent import BANNED, GOOD, MESSAGE
 
 pytestmark = pytest.mark.host
@@ -61,10 +58,7 @@ def test_an_odd_password_or_account_is_judged(pam, stub, account, password):
 
 
 def test_a_huge_password_from_an_earlier_module_is_judged(pam, stub):
-    found = Path("/usr/lib").glob(f"{os.uname().machine}*/pam_wrapper/pam_set_items.so")
-    if not (earlier := next(found, None)):
-        pytest.skip("pam_set_items.so is not installed (Debian package libpam-wrapper)")
-    pam.stack("trial", f"password required {earlier}\n{pam.lines.rstrip()} use_authtok\n")
+    pam.stack("trial", f"{password_from_environment()}{pam.lines.rstrip()} use_authtok\n")
     huge = "x" * 100_000
     outcome = pam.inside(f"PAM_AUTHTOK={huge}", "pamtester", "trial", ACCOUNT, "chauthtok")
     assert MESSAGE in outcome.shown

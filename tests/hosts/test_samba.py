@@ -31,7 +31,8 @@ def test_sambas_own_rules_still_apply(samba, stub, password):
     assert stub.changes == []
 
 
-@pytest.mark.parametrize("ending", ["\n", "\0rest", "\ud800", "x" * 100_000], ids=len)
+# Samba itself spends seconds on 100,000 characters; the shim gets that many in test_c_client.py.
+@pytest.mark.parametrize("ending", ["\n", "\0rest", "\ud800", "x" * 5000], ids=len)
 def test_an_odd_password_is_judged(samba, stub, ending):
     assert "Constraint violation" in samba.change(BANNED + ending).shown
     assert stub.passwords[0].startswith(BANNED)

@@ -161,6 +161,18 @@ def test_a_bad_option_is_logged_and_the_password_still_judged(shim, stub, option
     assert f"ignored the option {option}" in log
 
 
+def test_no_copy_of_the_password_stays_on_the_stack(stub, folder):
+    sources = [SOURCES / name for name in ("unix_socket.c", *CLIENT)]
+    compiler = [program("cc", "gcc"), *STRICT_FLAGS, "-Wl,-z,now", f"-I{SOURCES}"]
+    executable = folder / "residue"
+    subprocess.run(
+        [*compiler, *sources, TEST_SOURCES / "stack_residue.c", "-o", executable], check=True
+    )
+    # Long enough that the answer, which reuses the buffer, does not happen to cover it.
+    command = [executable, BANNED * 20, f"socket={stub.socket}"]
+    assert BANNED.encode() not in subprocess.run(command, capture_output=True, check=True).stdout
+
+
 def test_the_openldap_module_follows_the_convention_of_2_6(stub, folder):
     built(Host.OPENLDAP, folder, ["-O0"])
     (folder / "ldap_features.h").write_text(
