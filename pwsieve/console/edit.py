@@ -1,0 +1,101 @@
+"""An administrator's change to the custom list and the mode.
+
+An edit says what to add and remove, and not what the list should become. So it is small however
+long the list is, and still means the same after someone else has published.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from evaluator.rule import Mode
+from evaluator.rule import sections as stored
+from policy_publisher.policy_file.terms import trim, why_skipped
+from streams.errors import InputError
+from streams.files.limits import TERM_LIST
+from streams.policy.version import Sections
+
+_LINE_END = re.compile(r"\r\n?|\n")
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A line of the edit that has no effect."""
+
+    box: str
+    line: int
+    term: str = field(repr=False)
+    cause: str
+
+
+@dataclass(frozen=True)
+class Edited:
+    sections: Sections = field(repr=False)
+    skipped: tuple[Skipped, ...]
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`add` and `remove` are as typed, one term a line. With no `mode`, the mode stays."""
+
+    add: str = field(default="", repr=False)
+    remove: str = field(default="", repr=False)
+    mode: Mode | None = None
+
+    def apply(self, sections: Sections) -> Edited:
+        """Raises `InputError` if the list would grow too long, and `SectionError`.
+
+        Only the sections that change are written anew. A round trip through `PolicySpec` would
+        rebuild the built-in list from this machine's data, and drop a later release's settings.
+        """
+        edited = dict(sections)
+        before = stored.unpack_terms(sections, stored.CUSTOM)
+        after, skipped = self._terms(before)
+        if len(after) > TERM_LIST.max_lines:
+            limit = TERM_LIST.exceeded(f"{TERM_LIST.max_lines:,} terms")
+            raise InputError(f"the custom list would be {limit}")
+        if set(after) != set(before):
+            edited[stored.CUSTOM] = stored.pack(after)
+        settings = stored.unpack(sections, stored.SETTINGS)
+        if self.mode not in (None, settings["mode"]):
+            edited[stored.SETTINGS] = stored.pack(settings | {"mode": self.mode})
+        return Edited(edited, tuple(skipped))
+
+    def search(self, terms: tuple[str, ...], text: str) -> list[str]:
+        """The terms that hold `text`, less those that the edit removes."""
+        wanted, removed = _key(text), self._removed()
+        return [term for term in terms if wanted in (key := _key(term)) and key not in removed]
+
+    def _removed(self) -> set[str]:
+        return {_key(term) for _, term in _lines(self.remove)}
+
+    def _terms(self, before: tuple[str, ...]) -> tuple[list[str], list[Skipped]]:
+        listed, removed = set(map(_key, before)), self._removed()
+        absent = [
+            Skipped("remove", line, term, "skipped a term that is not on the list")
+            for line, term in _lines(self.remove)
+            if _key(term) not in listed
+        ]
+        terms = [term for term in before if _key(term) not in removed]
+        listed -= removed
+        skipped = []
+        for line, term in _lines(self.add):
+            if cause := why_skipped(term):
+                skipped.append(Skipped("add", line, term, cause))
+            elif _key(term) in listed:
+                skipped.append(Skipped("add", line, term, "skipped a term that is listed already"))
+            else:
+                listed.add(_key(term))
+                terms.append(term)
+        return terms, skipped + absent
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(_LINE_END.split(text), 1):
+        if term := trim(line):
+            yield number, term
+
+
+def _key(term: str) -> str:
+    """The rule ignores case, so `London` and `london` are one term."""
+    return trim(term).casefold()

@@ -1,0 +1,100 @@
+"""What every request must pass before a page sees it, and what every response carries."""
+
+import ipaddress
+import time
+from collections.abc import Collection
+
+from aiohttp import web
+from aiohttp.typedefs import Handler, Middleware
+
+from pwsieve.console.forms import read_form
+from pwsieve.console.rendering import redirect
+from pwsieve.console.state import CONSOLE, FORM, SESSION
+from streams.files.limits import TERM_LIST
+
+_HEADERS = {
+    # No script runs at all, so markup that escaped a template could still do nothing.
+    "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self'; "
+    "form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    # With `no-referrer`, browsers would post our own forms with `Origin: null`.
+    "Referrer-Policy": "same-origin",
+    "Server": "pwsieve",
+    "X-Content-Type-Options": "nosniff",
+}
+_READING = ("GET", "HEAD")
+_LOGIN_BYTES = 4096
+
+
+async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS)
+
+
+def require_our_site(names: Collection[str]) -> Middleware:
+    """Refuses a host name other than `localhost` and `names`, and a form from another origin.
+
+    Any site can point its own name at our address (DNS rebinding). An address can't be rebound.
+    """
+    known = {"localhost", *(name.lower() for name in names)}
+
+    @web.middleware
+    async def middleware(request: web.Request, handler: Handler) -> web.StreamResponse:
+        name = _host_name(request)
+        if name not in known and not _is_address(name):
+            raise web.HTTPMisdirectedRequest(
+                text="The console does not answer to this host name. Use its address, "
+                "or start it with `--allow-host NAME`."
+            )
+        # Behind a proxy that ends TLS, the browser's scheme is not ours.
+        schemes = ("https",) if request.secure else ("http", "https")
+        ours = [f"{scheme}://{request.host}" for scheme in schemes]
+        if request.method not in _READING and request.headers.get("Origin") not in ours:
+            raise web.HTTPForbidden(text="The form came from another site, so nothing was done.")
+        return await handler(request)
+
+    return middleware
+
+
+@web.middleware
+async def require_login(request: web.Request, handler: Handler) -> web.StreamResponse:
+    """Finds the request's session, and reads its form if that has the session's CSRF token."""
+    posting = request.method not in _READING
+    resource = request.match_info.route.resource
+    if resource is not None and resource.name in ("login", "static"):
+        if posting:
+            request[FORM] = await read_form(request, _LOGIN_BYTES)
+        return await handler(request)
+    cookie = request.cookies.get(cookie_name(request), "")
+    session = request.app[CONSOLE].sessions.find(cookie, time.time())
+    if session is None:
+        return redirect("/login?expired" if cookie or posting else "/login")
+    request[SESSION] = session
+    if posting:
+        request[FORM] = await read_form(request, TERM_LIST.max_bytes)
+        if not session.issued(request[FORM].text("csrf")):
+            raise web.HTTPForbidden(
+                text="The form is not from this login, so nothing was done. Open its page again."
+            )
+    return await handler(request)
+
+
+def cookie_name(request: web.Request) -> str:
+    """Browsers share cookies between ports, and two consoles must not log each other out."""
+    return f"pwsieve_{request.url.explicit_port or 'session'}"
+
+
+def _host_name(request: web.Request) -> str:
+    try:
+        return request.url.raw_host or ""
+    except ValueError:
+        return ""
+
+
+def _is_address(name: str) -> bool:
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True

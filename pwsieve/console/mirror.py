@@ -1,0 +1,103 @@
+"""Topics followed in the background, so that no page has to wait for Kafka."""
+
+import asyncio
+import contextlib
+import logging
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager
+from typing import Generic, TypeVar
+
+from pwsieve.console.files import has_publisher_key
+from pwsieve.home import Home
+from streams.errors import PwsieveError, UnreachableError
+from streams.fleet import Fleet
+from streams.kafka.tail import Tail
+from streams.kafka.topics import Topic
+from streams.policy.archive import Archive
+from streams.policy.log import PolicyLog
+from streams.records.codec import now_ms
+from streams.trust.credential import Role
+from streams.trust.key_state import KeyState
+from streams.web import describe_fault
+
+T = TypeVar("T")
+Following = tuple[T, list[Tail]]
+
+_PROBE_SECONDS = 3
+_PATIENCE_SECONDS = 3
+
+log = logging.getLogger(__name__)
+
+
+class Mirror(Generic[T]):
+    """What some topics say. Through an outage it keeps what it last saw, and sets `problem`."""
+
+    def __init__(self, follow: Callable[[], AbstractAsyncContextManager[Following[T]]]) -> None:
+        self.problem = ""
+        self.fresh_at = 0
+        """When Kafka last confirmed that we have everything."""
+        self._follow = follow
+        self._value: T | None = None
+        self._tails: list[Tail] = []
+        self._tried = asyncio.Event()
+
+    async def run(self) -> None:
+        while True:
+            try:
+                await self._stay_in_touch()
+            except PwsieveError as error:
+                self.problem = str(error)
+            except Exception as error:  # Pages must never pass a frozen mirror off as current.
+                log.error("Following a topic failed: %s", describe_fault(error))
+                self.problem = "reading Kafka failed, and the console's log says where"
+            self._tails = []
+            self._tried.set()
+            await asyncio.sleep(_PROBE_SECONDS)
+
+    async def read(self) -> T:
+        """Raises `UnreachableError` with the cause if the topics have never been read."""
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._tried.wait(), _PATIENCE_SECONDS)
+        if self._value is None:
+            raise UnreachableError(self.problem or "Kafka has not answered yet")
+        return self._value
+
+    async def catch_up(self) -> None:
+        """See what we wrote ourselves, if Kafka allows."""
+        with contextlib.suppress(UnreachableError, TimeoutError):
+            async with asyncio.timeout(_PATIENCE_SECONDS):
+                for tail in self._tails:
+                    await tail.catch_up()
+
+    async def _stay_in_touch(self) -> None:
+        async with self._follow() as (value, tails):
+            while True:
+                # A tail is silent both when nothing is new and when the brokers are gone.
+                for tail in tails:
+                    await tail.catch_up()
+                self._value, self._tails, self.problem = value, tails, ""
+                self.fresh_at = now_ms()
+                self._tried.set()
+                await asyncio.sleep(_PROBE_SECONDS)
+
+
+@contextlib.asynccontextmanager
+async def follow_policy(home: Home) -> AsyncIterator[Following[Archive]]:
+    roles = (Role.PUBLISHER,) if has_publisher_key(home) else (Role.AGENT, Role.WORKER)
+    credential = home.credential(*roles)
+    bus = home.bus(credential)
+    archive = Archive(PolicyLog(bus.tenant), KeyState(credential))
+    async with (
+        Tail(bus, Topic.KEYS, archive.keys.absorb) as keys,
+        Tail(bus, Topic.POLICY, archive.log.absorb) as policy,
+    ):
+        await keys.catch_up()
+        archive.keys.require_standing()
+        yield archive, [keys, policy]
+
+
+@contextlib.asynccontextmanager
+async def follow_fleet(home: Home) -> AsyncIterator[Following[Fleet]]:
+    fleet = Fleet()
+    async with Tail(home.bus(), Topic.HEARTBEATS, fleet.absorb) as heartbeats:
+        yield fleet, [heartbeats]

@@ -1,0 +1,18 @@
+"""Every agent, worker and proxy, with those that need action first."""
+
+from aiohttp import web
+
+from pwsieve.console.rendering import render
+from pwsieve.console.state import CONSOLE
+from streams.records.codec import now_ms
+
+routes = web.RouteTableDef()
+
+
+@routes.get("/fleet")
+async def show_fleet(request: web.Request) -> web.Response:
+    console = request.app[CONSOLE]
+    standings = sorted(await console.standings(), key=lambda standing: not standing.problems)
+    return await render(
+        request, "fleet", standings=standings, now=now_ms(), outage=console.fleet.problem
+    )

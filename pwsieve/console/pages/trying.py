@@ -1,0 +1,54 @@
+"""Trying a password. It is judged in this process, so nothing of it reaches Kafka or a count."""
+
+import asyncio
+from dataclasses import dataclass
+
+from aiohttp import web
+
+from evaluator.rule import Breakdown
+from pwsieve.console.rendering import render
+from pwsieve.console.state import CONSOLE, FORM
+from streams.change import MAX_NAME_LENGTH
+from streams.errors import InputError
+
+routes = web.RouteTableDef()
+
+_NAMES = ("account", "given_name", "surname", "display_name", "domain")
+
+
+@dataclass(frozen=True)
+class Opinion:
+    version: int
+    shadow: bool
+    breakdown: Breakdown
+    problems: tuple[str, ...]
+
+
+@routes.get("/try")
+async def ask_for_password(request: web.Request) -> web.Response:
+    return await _page(request, dict.fromkeys(_NAMES, ""), [])
+
+
+@routes.post("/try")
+async def explain(request: web.Request) -> web.Response:
+    console, form = request.app[CONSOLE], request[FORM]
+    names = {name: form.text(name) for name in _NAMES}
+    if any(len(name) > MAX_NAME_LENGTH for name in names.values()):
+        raise InputError(f"a name may have at most {MAX_NAME_LENGTH} characters")
+    archive = await console.policy.read()
+    opinions = []
+    for manifest in filter(None, (archive.log.current, archive.log.shadow)):
+        policy = await console.versions.compile(await console.versions.open(archive, manifest))
+        breakdown = await asyncio.to_thread(policy.explain, form.text("password"), **names)
+        opinions.append(Opinion(manifest.version, manifest.shadow, breakdown, policy.problems))
+    return await _page(request, names, opinions)
+
+
+async def _page(
+    request: web.Request, names: dict[str, str], opinions: list[Opinion]
+) -> web.Response:
+    mirror = request.app[CONSOLE].policy
+    current = (await mirror.read()).log.current
+    return await render(
+        request, "try", current=current, names=names, opinions=opinions, outage=mirror.problem
+    )

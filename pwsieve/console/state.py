@@ -1,0 +1,76 @@
+"""What the pages share, and where a request finds it."""
+
+import asyncio
+import contextlib
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Concatenate, ParamSpec, TypeVar
+
+from aiohttp import web
+
+from pwsieve.console.files import has_publisher_key
+from pwsieve.console.forms import Form
+from pwsieve.console.mirror import Mirror, follow_fleet, follow_policy
+from pwsieve.console.sessions import Session, Sessions
+from pwsieve.console.versions import Version, Versions
+from pwsieve.home import Home
+from pwsieve.reporting import open_database
+from streams.analytics.database import Database
+from streams.analytics.roster import Standing, roster
+from streams.errors import InputError, UnreachableError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+class Console:
+    """Raises `InputError` for a home that is not enrolled with a tenant."""
+
+    def __init__(self, home: Home, token: str) -> None:
+        self.home = home
+        self.database = open_database(home)
+        self.sessions = Sessions(token)
+        self.policy = Mirror(partial(follow_policy, home))
+        self.fleet = Mirror(partial(follow_fleet, home))
+        self.versions = Versions(home.policy_compiler())
+        # Of its own, so that a database that hangs can't take the threads of the other pages.
+        self._database_thread = ThreadPoolExecutor(1, "database")
+
+    @property
+    def can_publish(self) -> bool:
+        return has_publisher_key(self.home)
+
+    async def query(
+        self, report: Callable[Concatenate[Database, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        """Run `report` on the database, away from the event loop. Raises `UnreachableError`."""
+        work = partial(report, self.database, *args, **kwargs)
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._database_thread, work)
+        except InputError as error:
+            # Such as a damaged file, which is no fault of the request.
+            raise UnreachableError(str(error)) from None
+
+    async def current(self) -> Version:
+        """The version in force. Raises `InputError` if there is none, and `UnreachableError`."""
+        archive = await self.policy.read()
+        return await self.versions.open(archive, archive.manifest())
+
+    async def standings(self) -> list[Standing]:
+        """Raises `UnreachableError`."""
+        fleet, published = await self.fleet.read(), None
+        with contextlib.suppress(UnreachableError):  # Not every role may read the policy.
+            published = (await self.policy.read()).log.current
+        # Through an outage no heartbeat reaches us, and that is no fault of the members.
+        now = self.fleet.fresh_at
+        return roster(fleet.members(now), now, published)
+
+    async def close(self) -> None:
+        await self.query(Database.close)
+        self._database_thread.shutdown()
+
+
+CONSOLE = web.AppKey("console", Console)
+SESSION = web.RequestKey("session", Session)
+FORM = web.RequestKey("form", Form)

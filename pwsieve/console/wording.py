@@ -1,0 +1,89 @@
+"""The console's names for the codes that records carry."""
+
+import json
+
+import msgspec
+
+from evaluator.rule import Mode, PieceKind, Reason
+from streams.judging import UNAVAILABLE
+from streams.records.alert import AlertKind
+from streams.records.audit import Outcome
+
+OUTCOMES = {
+    Outcome.VALIDATED: "Validated",
+    Outcome.REJECTED: "Rejected",
+    Outcome.AUDIT_ONLY: "Audit only",
+    Outcome.ERROR: "Error",
+    Outcome.UNCHECKED: "Unchecked",
+    Outcome.NOTICE: "Notice",
+}
+OUTCOME_MEANINGS = {
+    Outcome.VALIDATED: "met the rule",
+    Outcome.REJECTED: "were refused",
+    Outcome.AUDIT_ONLY: "weak, but let in",
+    Outcome.ERROR: "let in on a failure",
+    Outcome.UNCHECKED: "not checked",
+}
+ALERTS = {
+    AlertKind.REJECTION_BURST: "Burst of rejections",
+    AlertKind.FAILING_OPEN: "Failing open",
+    AlertKind.STALE_POLICY: "Stale policy",
+}
+MODES = {
+    Mode.ENFORCE: "Weak passwords are rejected.",
+    Mode.AUDIT: "Weak passwords are accepted, and recorded.",
+    Mode.OFF: "Every password is accepted unchecked.",
+}
+PIECES = {
+    PieceKind.CHARACTER: "character",
+    PieceKind.GLOBAL_TERM: "common term",
+    PieceKind.CUSTOM_TERM: "banned term",
+    PieceKind.NEAR_GLOBAL_TERM: "nearly a common term",
+    PieceKind.NEAR_CUSTOM_TERM: "nearly a banned term",
+}
+_REASONS: dict[str, str] = {
+    Reason.TOO_SHORT: "Too short",
+    Reason.TOO_LONG: "Too long",
+    Reason.USER_NAME: "User's name",
+    Reason.TENANT_NAME: "Organisation's name",
+    Reason.GLOBAL_LIST: "Global list",
+    Reason.CUSTOM_LIST: "Custom list",
+    Reason.LOW_SCORE: "Low score",
+    Reason.COMPROMISED: "Compromised",
+    Reason.GUESSABLE: "Guessable",
+    UNAVAILABLE: "Failed closed",
+}
+_UNITS = (("d", 86_400), ("h", 3600), ("min", 60), ("s", 1))
+_MULTIPLES = (("M", 1_000_000), ("k", 1000))
+
+
+def reason(code: str) -> str:
+    """A later release's code is shown as it is."""
+    return _REASONS.get(code, code)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def share(part: int, whole: int) -> str:
+    if 0 < part < whole / 1000:
+        return "under 0.1%"
+    return f"{part / whole if whole else 0:.1%}"
+
+
+def ago(moment: int, now: int) -> str:
+    seconds = (now - moment) // 1000
+    ages = (f"{seconds // size} {unit} ago" for unit, size in _UNITS if seconds >= size)
+    return next(ages, "just now")
+
+
+def setting(value: object) -> str:
+    """A setting's value much as a policy file has it."""
+    return "unset" if value is None else json.dumps(msgspec.to_builtins(value), ensure_ascii=False)
+
+
+def compact(count: int) -> str:
+    """For an axis, where room is short: 2,500 is 2.5k."""
+    short = (f"{count / size:g}{unit}" for unit, size in _MULTIPLES if count >= size)
+    return next(short, str(count))
