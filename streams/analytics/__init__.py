@@ -1,1 +1,1 @@
-"""What becomes of audit events: a database, alerts and reports. Only `stream` imports Faust."""
+"""What becomes of audit events: a database, alerts and reports. Reports never import Faust."""

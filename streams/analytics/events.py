@@ -22,6 +22,8 @@ class Search:
     """The whole name, in any case."""
     outcomes: tuple[Outcome, ...] = ()
     """Empty means any, notices included."""
+    stored_by: int | None = None
+    """A mark from `newest_arrival`."""
 
     def condition(self) -> tuple[str, list[object]]:
         condition, values = self.scope.places()
@@ -33,6 +35,9 @@ class Search:
         if self.outcomes:
             condition += f" AND outcome IN ({marks(self.outcomes)})"
             values += map(str, self.outcomes)
+        if self.stored_by is not None:
+            condition += " AND seq + 0 <= ?"  # The sum keeps the index on time in use.
+            values.append(self.stored_by)
         return condition, values
 
 
@@ -103,3 +108,31 @@ def accounts_at_risk(
             [*_UNVOUCHED, *values, *_ACCEPTED],
         )
     return [event_from(row, database.tenant.name) for row in rows]
+
+
+def newest_arrival(database: Database) -> int:
+    """A mark for `arrivals`: everything stored so far comes before it."""
+    with database.reading() as session:
+        return int(session.run("SELECT COALESCE(MAX(seq), 0) FROM occurrences")[0][0])
+
+
+def arrivals(database: Database, search: Search, mark: int) -> tuple[list[AuditEvent], int]:
+    """The next events stored after `mark`, whatever their times, and the mark to go on from.
+
+    Writers take turns, so nothing can still appear behind a mark.
+    """
+    condition, values = search.condition()
+    with database.reading() as session:
+        ((end,),) = session.run(
+            "SELECT MAX(seq) FROM (SELECT seq FROM occurrences WHERE seq > ? ORDER BY seq LIMIT ?)"
+            " AS stretch",
+            [mark, _PAGE],
+        )
+        if end is None:
+            return [], mark
+        rows = session.run(
+            f"SELECT {EVENT_COLUMNS} FROM events WHERE seq > ? AND seq <= ? AND {condition} "
+            "ORDER BY seq",
+            [mark, end, *values],
+        )
+    return [event_from(row, database.tenant.name) for row in rows], end

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from streams.errors import AccessError
+from streams.errors import AccessError, InputError
 from streams.fleet import STALE_AFTER_MS, Member, read_fleet
 from streams.kafka.bus import Bus
+from streams.kafka.outbox import Outbox
 from streams.kafka.tail import Tail
 from streams.kafka.topics import Topic
 from streams.policy.log import PolicyLog
@@ -35,6 +36,10 @@ class Standing:
     state: State
     problems: tuple[str, ...]
     """What needs action. A stale worker has none while another does its work."""
+
+    @property
+    def name(self) -> str:
+        return self.heartbeat.key.decode()
 
 
 async def read_roster(bus: Bus) -> list[Standing]:
@@ -71,6 +76,24 @@ def roster(members: Sequence[Member], now: int, published: Manifest | None) -> l
             problems = () if replaced else (_absence(beat),)
         standings.append(Standing(beat, member.seen, state, problems))
     return standings
+
+
+def complaints(standings: Sequence[Standing]) -> list[str]:
+    """All that needs action, in words. Empty for a healthy fleet."""
+    found = [f"{s.name}: {problem}" for s in standings for problem in s.problems]
+    if not any(standing.heartbeat.role in _ENFORCERS for standing in standings):
+        found.append("no worker or agent is running")
+    return found
+
+
+async def forget(bus: Bus, names: Sequence[str]) -> None:
+    """Drop entries by `Standing.name`. One that is still running comes back by itself."""
+    members = (await read_fleet(bus)).members(now_ms())
+    keys = {member.heartbeat.key.decode(): member.heartbeat.key for member in members}
+    if unknown := [name for name in names if name not in keys]:
+        raise InputError(f"{unknown[0]!r} is not in the fleet: give ROLE/NAME, as in agent/dc1")
+    async with Outbox(bus) as outbox:
+        await outbox.send(Topic.HEARTBEATS, [(keys[name], None) for name in names])
 
 
 def _version_due(members: Sequence[Member], now: int, published: Manifest | None) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from streams.analytics.database import Database, Session
+from streams.analytics.detection import Thresholds, raise_alerts
 from streams.analytics.rows import account_key, kind_row, storable
 from streams.records.audit import AuditEvent
 from streams.trust.credential import Role
@@ -35,16 +36,21 @@ def store(
     events: Sequence[AuditEvent],
     unreadable: Sequence[Unreadable] = (),
     positions: Mapping[int, int] | None = None,
+    thresholds: Thresholds = Thresholds(),  # noqa: B008 (frozen)
 ) -> None:
     """All or nothing, and harmless to repeat. `positions` is the next offset by partition."""
     with database.writing() as session:
-        _add(session, _winners(session, events))
+        news = _winners(session, events)
+        _add(session, news)
+        raise_alerts(session, news, thresholds)
         pointers = [(u.partition, u.offset, u.time, u.cause) for u in unreadable]
         session.insert("unreadable", pointers, "DO NOTHING")
         session.insert(
             "positions",
             list((positions or {}).items()),
-            "(part) DO UPDATE SET next_offset = excluded.next_offset",
+            # A partition's last owner may finish its batch after the new one has passed it.
+            "(part) DO UPDATE SET next_offset = excluded.next_offset "
+            "WHERE excluded.next_offset > positions.next_offset",
         )
 
 

@@ -9,7 +9,7 @@ from typing import Any, Self
 from streams.analytics.database import schema
 from streams.analytics.database.session import Engine, Session
 from streams.analytics.database.sqlite import Sqlite
-from streams.errors import InputError
+from streams.errors import InputError, UnreachableError
 from streams.trust.signing import Tenant
 
 
@@ -51,7 +51,7 @@ class Database:
     def _session(self, begin: Sequence[str]) -> Iterator[Session]:
         with self._turn, self._engine.explained():
             try:
-                if self._connection is None:
+                if not self._is_connected():
                     self._connect()
                 with self._transaction(begin) as session:
                     yield session
@@ -59,7 +59,16 @@ class Database:
                 self._disconnect()  # Which also rolls back.
                 raise
 
+    def _is_connected(self) -> bool:
+        """A server that restarted while we were idle is no reason to fail."""
+        if self._connection is not None:
+            with contextlib.suppress(UnreachableError), self._engine.explained():
+                self._connection.execute("SELECT 1").fetchall()
+                return True
+        return False
+
     def _connect(self) -> None:
+        self._disconnect()
         self._connection = self._engine.connect()
         with self._transaction(self._engine.begin_reading) as session:
             current = schema.is_current(session, self.tenant)

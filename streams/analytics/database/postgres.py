@@ -36,9 +36,10 @@ class Postgres:
     table_exists = "SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?"
 
     def __init__(self, url: str) -> None:
-        self._options: dict[str, Any] = _DEFAULTS | _parse(url) | {"client_encoding": "UTF8"}
-        place = ":".join(self._options[key] for key in ("host", "port") if key in self._options)
-        self.name = f"the PostgreSQL database {place}/{self._options.get('dbname', '')}"
+        given = _parse(url)
+        self._options: dict[str, Any] = _DEFAULTS | given | {"client_encoding": "UTF8"}
+        place = ":".join(given[key] for key in ("host", "port") if key in given)
+        self.name = f"the PostgreSQL database {place}/{given.get('dbname', '')}"
 
     def connect(self) -> psycopg.Connection[Any]:
         # Unprepared, because the number of rows in a statement varies and poolers dislike it.

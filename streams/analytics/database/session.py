@@ -42,12 +42,12 @@ class Session:
         cursor = self._connection.execute(statement.replace("?", self.engine.placeholder), values)
         return cursor.fetchall() if cursor.description else []
 
-    def run_among(self, statement: str, values: Sequence[object]) -> list[Row]:
-        """Run a statement that ends in `IN`, for any number of `values`."""
+    def run_among(self, statement: str, values: Sequence[object], rest: str = "") -> list[Row]:
+        """Run `statement (values) rest`, where the first ends in `IN`, for any number of values."""
         return [
             row
             for some in _portions(values)
-            for row in self.run(f"{statement} ({marks(some)})", some)
+            for row in self.run(f"{statement} ({marks(some)}) {rest}", some)
         ]
 
     def insert(self, table: str, rows: Sequence[Row], on_conflict: str = "") -> None:

@@ -1,0 +1,47 @@
+"""JSON, JSON Lines and CSV. In each, what a user typed stays one inert value."""
+
+import csv
+import sys
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+
+from pwsieve.cli.output import print_json, printable
+
+Row = Mapping[str, object]
+
+_EPOCH = datetime.fromtimestamp(0, UTC)
+
+
+def export(form: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
+    if form == "json":
+        print_json(list(rows))
+    elif form == "jsonl":
+        for row in rows:
+            print_json(row)
+    else:
+        # All text is quoted, because a spreadsheet may split on semicolons as well.
+        writer = csv.writer(sys.stdout, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+        sys.stdout.write(",".join(columns) + "\n")
+        writer.writerows([_cell(row[column]) for column in columns] for row in rows)
+
+
+def exact_time(milliseconds: int) -> str:
+    moment = _EPOCH + timedelta(milliseconds=milliseconds)
+    return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def _cell(value: object) -> object:
+    match value:
+        case bool():
+            return str(value).lower()
+        case tuple():
+            return _cell(" ".join(value))
+        case dict():
+            return _cell(tuple(f"{name}:{count}" for name, count in value.items()))
+        case str():
+            text = printable(value)
+            # NFKC, because some spreadsheets take the full-width signs for a formula too.
+            formula = unicodedata.normalize("NFKC", text).lstrip().startswith(tuple("=+-@"))
+            return f"'{text}" if formula else text
+    return value

@@ -1,0 +1,96 @@
+"""What the reports have in common: their options, and a database that is up to date."""
+
+import asyncio
+import contextlib
+import functools
+import logging
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import click
+
+from pwsieve.cli.conventions import current_home, home_option, json_option
+from pwsieve.cli.moments import Moment
+from pwsieve.cli.running import run
+from pwsieve.home import Home
+from pwsieve.reporting import open_database
+from streams.analytics.backlog import audit_extent, await_stored, set_aside, stored_positions
+from streams.analytics.database import Database
+from streams.analytics.scope import Scope
+from streams.errors import PwsieveError
+
+Command = Callable[..., None]
+
+_KAFKA_SECONDS = 3
+_LONGEST_WAIT_SECONDS = 60
+
+log = logging.getLogger(__name__)
+
+_PLACE_OPTIONS = (
+    click.option("--forest", help="Only this forest."),
+    click.option("--domain", help="Only this domain."),
+    click.option("--host", help="Only this host."),
+)
+_COMMON_OPTIONS = (
+    click.option("--since", type=Moment(), help="From this time (UTC) or age, such as 24h."),
+    click.option("--until", type=Moment(), help="Up to, and without, this time or age."),
+    click.option(
+        "--wait",
+        type=click.IntRange(0, _LONGEST_WAIT_SECONDS),
+        default=8,
+        show_default=True,
+        help="Wait for analytics to catch up, until this many seconds pass without progress.",
+    ),
+    json_option,
+    home_option,
+)
+
+
+def report(*exports: str, by_place: bool = True) -> Callable[[Command], Command]:
+    """Adds the common options. The command gets `database`, `scope` and `form` in their stead."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def prepared(wait: int, as_json: bool, form: str | None, **options: Any) -> None:
+            if as_json and form:
+                raise click.UsageError("give --json or --format, not both")
+            names = ("forest", "domain", "host", "since", "until")
+            scope = Scope(**{name: options.pop(name, None) for name in names})
+            if scope.period[0] > scope.period[1]:
+                raise click.UsageError("--since is later than --until")
+            with _fresh_database(wait, scope) as database:
+                command(database, scope, "json" if as_json else form or "table", **options)
+
+        forms = click.Choice(["table", "json", *exports])
+        form_option = click.option("--format", "form", type=forms, help="[default: table]")
+        decorated: Command = prepared
+        for option in reversed(
+            [*(_PLACE_OPTIONS if by_place else ()), form_option, *_COMMON_OPTIONS]
+        ):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
+@contextlib.contextmanager
+def _fresh_database(wait: int, scope: Scope) -> Iterator[Database]:
+    home = current_home()
+    with open_database(home) as database:
+        run(home, _catch_up(home, database, wait))
+        if not stored_positions(database):
+            log.warning("Analytics has never run with %s: start `pwsieve analytics`", database)
+        if aside := set_aside(database, scope.period[0]):
+            log.warning("%s", aside)
+        yield database
+
+
+async def _catch_up(home: Home, database: Database, wait: int) -> None:
+    try:
+        extent = await asyncio.wait_for(audit_extent(home.bus()), _KAFKA_SECONDS)
+    except (PwsieveError, TimeoutError) as error:
+        cause = str(error) or "Kafka did not answer in time"
+        log.warning("The newest events may be missing, because %s", cause)
+        return
+    if left := await await_stored(database, extent, patience=wait, longest=_LONGEST_WAIT_SECONDS):
+        log.warning("Analytics is behind by %d record(s): see `pwsieve status`", left)

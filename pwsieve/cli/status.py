@@ -1,0 +1,78 @@
+"""`pwsieve status`"""
+
+import click
+import msgspec
+
+from pwsieve.cli.conventions import ExitStatus, current_home, home_option, json_option
+from pwsieve.cli.output import print_json, print_table, printable, when
+from pwsieve.cli.running import run
+from streams.analytics.roster import Standing, State, complaints, forget, read_roster
+from streams.records.codec import now_ms
+
+_HEADINGS = ("Role", "Name", "State", "Domain", "Version", "Policy", "Lag", "Last heartbeat")
+_UNITS = (("d", 86_400), ("h", 3600), ("min", 60))
+
+
+@click.command("status", epilog="Example: pwsieve status --forget agent/dc7")
+@click.option(
+    "--forget",
+    "retired",
+    metavar="ROLE/NAME",
+    multiple=True,
+    help="First drop this entry, for a host that is gone for good. May be repeated.",
+)
+@json_option
+@home_option
+def command(retired: tuple[str, ...], as_json: bool) -> None:
+    """List every agent, worker, proxy and instance of analytics.
+
+    The exit status is 1 if something needs action. A stale worker needs none while another runs.
+    """
+    home = current_home()
+    if retired:
+        run(home, forget(home.bus(), retired))
+    standings = run(home, read_roster(home.bus()))
+    if as_json:
+        print_json(list(map(_as_json, standings)))
+    elif standings:
+        print_table(_HEADINGS, map(_as_row, standings))
+    problems = complaints(standings)
+    for problem in problems:
+        click.echo(f"Needs action: {printable(problem)}", err=True)
+    click.get_current_context().exit(ExitStatus.REJECTED if problems else ExitStatus.DONE)
+
+
+def _as_json(standing: Standing) -> dict[str, object]:
+    beat = standing.heartbeat
+    fields = msgspec.structs.asdict(beat)
+    return {name: fields[name] for name in fields if name not in ("v", "time", "running")} | {
+        "policy_date": _date(beat.policy_date),
+        "last_heartbeat": when(standing.seen),
+        "state": standing.state,
+        "stale": standing.state is State.STALE,
+        "problems": standing.problems,
+    }
+
+
+def _date(time: int | None) -> str | None:
+    return when(time) if time and 0 < time < 2**47 else None
+
+
+def _as_row(standing: Standing) -> list[object]:
+    beat = standing.heartbeat
+    shadow = f" (shadow {beat.shadow_version})" if beat.shadow_version else ""
+    return [
+        beat.role,
+        beat.instance,
+        standing.state,
+        beat.domain or "-",
+        beat.software_version,
+        f"{beat.policy_version or '-'}{shadow}",
+        f"{beat.lag:,}",
+        _ago(max(0, now_ms() - standing.seen) // 1000),
+    ]
+
+
+def _ago(seconds: int) -> str:
+    unit, size = next((pair for pair in _UNITS if seconds >= 2 * pair[1]), ("s", 1))
+    return f"{seconds // size} {unit} ago"

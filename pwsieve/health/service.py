@@ -1,0 +1,140 @@
+"""Checks that passwords are being judged and recorded."""
+
+import asyncio
+import os
+import time
+
+from aiokafka.record.default_records import DefaultRecordBase
+
+from producers.channel import NoDecisionError
+from producers.shims.frames import Question
+from producers.shims.socket_client import ask
+from pwsieve.client import Client
+from pwsieve.health.patient import NotApplicableError, Patient, UnhealthyError
+from pwsieve.reporting import DEFAULT_DATABASE, open_database
+from streams.analytics.backlog import audit_extent, await_stored, set_aside
+from streams.analytics.roster import State, complaints, read_policy_log, read_roster
+from streams.analytics.store import DAY
+from streams.change import Change, Password
+from streams.errors import AccessError, InputError, UnreachableError
+from streams.fleet import read_fleet
+from streams.kafka.bus import REQUEST_SECONDS, Bus, close
+from streams.kafka.topics import Topic
+from streams.policy.version import unpack
+from streams.records.codec import now_ms
+
+# At twice this, a healthy component looks stale.
+_CLOCK_TOLERANCE_MS = 15_000
+_PATIENCE_SECONDS = 5
+
+
+async def policy(patient: Patient) -> str:
+    log = await read_policy_log(patient.bus)
+    if (manifest := log.current) is None:
+        raise InputError("none is published, so passwords are accepted unchecked")
+    readers = [state for role, state in patient.keys.items() if role.reads_policy]
+    if not readers:
+        return f"version {manifest.version} is published and signed; this home can't open it"
+    sections = unpack(manifest, log.records_of(manifest), readers[0].keys)
+    try:
+        problems = patient.home.policy_compiler()(sections).problems
+    except ValueError as error:
+        raise InputError(f"version {manifest.version} can't be used: {error}") from None
+    if problems:
+        remedy = f"Copy the store from the publisher's home into {patient.home.stores}."
+        raise UnhealthyError("; ".join(problems), remedy)
+    return f"version {manifest.version} is signed, whole, and compiles here"
+
+
+async def clock(patient: Patient) -> str:
+    brokers = await _brokers_time(patient.bus)
+    offsets = {"this host": now_ms() - brokers}
+    try:
+        members = (await read_fleet(patient.bus)).members(brokers)
+    except AccessError:
+        members = []
+    offsets |= {
+        f"{m.heartbeat.role}/{m.heartbeat.instance}": m.heartbeat.time - m.seen
+        for m in members
+        if m.is_live(brokers)
+    }
+    if wrong := [
+        f"{name} is {abs(offset) / 1000:,.0f} s {'ahead of' if offset > 0 else 'behind'} Kafka"
+        for name, offset in offsets.items()
+        if abs(offset) > _CLOCK_TOLERANCE_MS
+    ]:
+        raise InputError("; ".join(wrong))
+    return f"within {max(map(abs, offsets.values())) / 1000:.1f} s of Kafka's"
+
+
+async def _brokers_time(bus: Bus) -> int:
+    """The broker stamps what it is sent. A tombstone for nobody leaves no trace in the fleet."""
+    await bus.partition_count(Topic.HEARTBEATS)
+    producer = await bus.producer()
+    try:
+        async with bus.connection.explained(REQUEST_SECONDS):
+            receipt = await producer.send_and_wait(bus.name(Topic.HEARTBEATS), None, b"doctor")
+    finally:
+        await close(producer)
+    if receipt.timestamp_type != DefaultRecordBase.LOG_APPEND_TIME:
+        raise NotApplicableError("the heartbeats topic does not use the broker's clock")
+    return int(receipt.timestamp)
+
+
+async def round_trip(patient: Patient) -> str:
+    settings = patient.home.settings
+    if not any(role.sends_requests for role in patient.keys):
+        raise NotApplicableError("it takes a client's or an agent's credential")
+    if settings.evaluation == "local":
+        raise NotApplicableError("`evaluation` is local, so this host needs no worker")
+    async with Client(patient.home.path, timeout=_PATIENCE_SECONDS) as client:
+        started = time.perf_counter()
+        try:
+            decision = await client.check(os.urandom(12).hex(), precheck=True)
+        except NoDecisionError:
+            raise UnreachableError(f"no worker answered within {_PATIENCE_SECONDS} s") from None
+        took = (time.perf_counter() - started) * 1000
+    return f"a worker answered in {took:.0f} ms, by policy version {decision.policy_version}"
+
+
+async def agent(patient: Patient) -> str:
+    path = patient.home.agent_socket
+    if not path.exists():
+        raise NotApplicableError(f"there is no socket at {path}")
+    question = Question(Change(Password(os.urandom(12).hex())), precheck=True)
+    await asyncio.to_thread(ask, path, question, _PATIENCE_SECONDS)
+    return f"it answers at {path}"
+
+
+async def fleet(patient: Patient) -> str:
+    standings = await read_roster(patient.bus)
+    if problems := complaints(standings):
+        raise InputError("; ".join(problems))
+    return (
+        f"{sum(s.state is State.LIVE for s in standings)} component(s) live, and none needs action"
+    )
+
+
+async def analytics(patient: Patient) -> str:
+    home = patient.home
+    if home.settings.database is None and not (home.path / DEFAULT_DATABASE).exists():
+        raise NotApplicableError("this home has no database")
+    extent = await audit_extent(patient.bus)
+    try:
+        with open_database(home) as database:
+            left = await await_stored(
+                database, extent, patience=_PATIENCE_SECONDS, longest=2 * _PATIENCE_SECONDS
+            )
+            aside = set_aside(database, now_ms() - DAY)
+    except (InputError, UnreachableError) as error:
+        remedy = "Start the database's server, or correct the `database` setting."
+        raise UnhealthyError(str(error), remedy) from None
+    if left:
+        raise InputError(f"{database} is behind the audit topic by {left:,} record(s)")
+    if aside:
+        raise UnhealthyError(
+            str(aside),
+            "Stop what else writes to the audit topic. For a newer format, upgrade pwsieve and "
+            "run `pwsieve analytics --from-start` once.",
+        )
+    return f"{database} is up to date"

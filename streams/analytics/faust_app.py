@@ -1,0 +1,95 @@
+"""A Faust app cut down to one consumer, which connects as all our other clients do.
+
+It has no producer, web server, tables, topics of its own or folder on disk.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import faust
+from aiokafka import AIOKafkaConsumer, TopicPartition
+from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
+from faust.transport.drivers import aiokafka as driver
+
+from streams.analytics.backlog import SESSION_SECONDS
+from streams.kafka.bus import REQUEST_SECONDS, Bus, close
+
+_POLL_RECORDS = 2000
+
+
+class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
+    def _create_consumer(self, loop: object) -> Any:
+        connection = self.app.bus.connection
+        return AIOKafkaConsumer(
+            **connection.security_options(),
+            bootstrap_servers=connection.bootstrap,
+            client_id="pwsieve",
+            request_timeout_ms=REQUEST_SECONDS * 1000,
+            group_id=self.app.conf.id,
+            enable_auto_commit=False,
+            auto_offset_reset="earliest",
+            partition_assignment_strategy=[RoundRobinPartitionAssignor],
+            session_timeout_ms=SESSION_SECONDS * 1000,
+            heartbeat_interval_ms=500,
+            max_poll_records=_POLL_RECORDS,
+        )
+
+    async def on_thread_stop(self) -> None:
+        # Faust would wait for the brokers without end, and the process for this thread.
+        consumer: Any = self._consumer  # type: ignore[has-type]
+        self._consumer = None
+        await super().on_thread_stop()
+        if consumer is not None:
+            await close(consumer)
+
+    async def save(self, offsets: Mapping[TopicPartition, int]) -> None:
+        """Commit. Unlike Faust's own commit, a failure is raised, and crashes nothing."""
+        consumer = self._ensure_consumer()
+        # Faust never asks for these, and until someone does the consumer won't rejoin its group.
+        consumer._coordinator.check_errors()
+        if ours := {p: offset for p, offset in offsets.items() if p in consumer.assignment()}:
+            await consumer.commit(ours)
+
+
+class _Consumer(driver.Consumer):  # type: ignore[misc]
+    def _new_consumer_thread(self) -> _Thread:
+        return _Thread(self, loop=self.loop, beacon=self.beacon)
+
+
+class _Transport(driver.Transport):  # type: ignore[misc]
+    Consumer = _Consumer
+
+
+class _Boot(faust.App.BootStrategy):  # type: ignore[misc]
+    enable_kafka_producer = False
+    enable_web = False
+
+
+class App(faust.App):  # type: ignore[misc]
+    """Good for one start. Make it inside the event loop that will run it."""
+
+    BootStrategy = _Boot
+
+    def __init__(self, bus: Bus) -> None:
+        self.bus = bus
+        super().__init__(
+            bus.analytics_group,
+            key_serializer="raw",
+            value_serializer="raw",
+            web_enabled=False,
+            topic_allow_declare=False,
+            topic_disable_leader=True,
+            stream_buffer_maxsize=8 * _POLL_RECORDS,
+            stream_recovery_delay=0,
+            stream_wait_empty=False,
+        )
+
+    async def on_first_start(self) -> None:
+        """Faust would make its data folders here."""
+
+    async def save(self, offsets: Mapping[TopicPartition, int]) -> None:
+        thread = self.consumer._thread
+        await thread.call_thread(thread.save, offsets)
+
+    def _new_transport(self) -> _Transport:
+        return _Transport(self.conf.broker_consumer, self, loop=self.loop)

@@ -1,0 +1,147 @@
+"""One instance of analytics: stores the audit events, sends the alerts, and expires the old."""
+
+import asyncio
+import logging
+import os
+import socket
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from streams.analytics.alerts import mark_sent, unsent_alerts
+from streams.analytics.backlog import align_group, stored_positions
+from streams.analytics.batch import Delivery, read_batch
+from streams.analytics.database import Database
+from streams.analytics.detection import Thresholds
+from streams.analytics.store import expire, store
+from streams.analytics.stream import AuditStream
+from streams.errors import UnreachableError
+from streams.fleet import SOFTWARE_VERSION, Beacon
+from streams.kafka.bus import Bus
+from streams.kafka.outbox import Outbox
+from streams.kafka.topics import Topic
+from streams.records.codec import now_ms
+from streams.records.heartbeat import Counters, Heartbeat
+from streams.tasks import run_together, until_reachable
+from streams.trust.credential import Role
+
+T = TypeVar("T")
+
+_RETRY_SECONDS = 1
+_ALERT_SECONDS = 0.5
+_EXPIRY_SECONDS = 3600
+
+log = logging.getLogger(__name__)
+
+
+class Analytics:
+    """`retention` is in milliseconds."""
+
+    def __init__(
+        self, bus: Bus, database: Database, thresholds: Thresholds, retention: int
+    ) -> None:
+        self.stream = AuditStream(bus, self._store)
+        self._bus = bus
+        self._database = database
+        self._thresholds = thresholds
+        self._retention = retention
+        self._instance = f"{socket.gethostname()}-{os.urandom(3).hex()}"
+        self._outbox = Outbox(bus)
+        self._beacon = Beacon(self._outbox, self.heartbeat)
+        self._processed = self._set_aside = 0
+        self._outage = ""
+
+    async def run(self, *, from_start: bool = False) -> None:
+        """Until cancelled. Raises `UnreachableError` if Kafka is away at the start, or refuses."""
+        # Faust would only hang on a wrong password or a missing ACL.
+        for topic in (Topic.AUDIT, Topic.ALERTS, Topic.HEARTBEATS):
+            await self._bus.partition_count(topic)
+        await until_reachable(lambda: asyncio.to_thread(stored_positions, self._database))
+        if from_start:
+            await align_group(self._bus, self._database, from_start=True)
+        async with self._outbox:
+            await run_together(
+                until_reachable(self._consume), self._report(), self._send_alerts(), self._expire()
+            )
+
+    def heartbeat(self) -> Heartbeat:
+        return Heartbeat(
+            role=Role.ANALYTICS,
+            instance=self._instance,
+            time=now_ms(),
+            host=socket.gethostname(),
+            software_version=SOFTWARE_VERSION,
+            tenant=self._bus.tenant.name,
+            lag=self.stream.lag,
+            problems=(self._outage,) if self._outage else (),
+            counters=Counters(processed=self._processed, errors=self._set_aside),
+        )
+
+    async def _consume(self) -> None:
+        await align_group(self._bus, self._database)
+        await self.stream.run()
+
+    async def _store(self, deliveries: Sequence[Delivery]) -> None:
+        batch = read_batch(deliveries, self._bus.tenant.name)
+        await self._insist(store, batch.events, batch.unreadable, batch.positions, self._thresholds)
+        self._processed += len(batch.events)
+        self._set_aside += len(batch.unreadable)
+        if batch.unreadable:
+            first = batch.unreadable[0]
+            log.warning(
+                "Set aside %d record(s), the first at offset %d of partition %d: %s",
+                len(batch.unreadable),
+                first.offset,
+                first.partition,
+                first.cause,
+            )
+
+    async def _report(self) -> None:
+        await self.stream.joined.wait()
+        log.info("Analytics is running as %s, with %s", self._instance, self._database)
+        await self._beacon.run()
+
+    @property
+    def _leads(self) -> bool:
+        """One instance does what needs doing once. Kafka's assignment is the election."""
+        return 0 in self.stream.partitions
+
+    async def _send_alerts(self) -> None:
+        while True:
+            while self._leads and (alerts := await self._insist(unsent_alerts)):
+                await self._outbox.deliver(Topic.ALERTS, [alert.entry() for alert in alerts])
+                await self._insist(mark_sent, alerts)
+            await asyncio.sleep(_ALERT_SECONDS)
+
+    async def _expire(self) -> None:
+        while True:
+            while not self._leads:
+                await asyncio.sleep(_ALERT_SECONDS)
+            while await self._insist(expire, now_ms() - self._retention):
+                await asyncio.sleep(0.1)  # The stream's turn.
+            await asyncio.sleep(_EXPIRY_SECONDS)
+
+    async def _insist(self, work: Callable[..., T], *arguments: object) -> T:
+        """Run `work` on the database, in a thread, through any outage."""
+        attempt, failed = partial(work, self._database, *arguments), False
+        while True:
+            try:
+                result = await asyncio.to_thread(attempt)
+            except UnreachableError as error:
+                failed = True
+                self._note_outage(str(error))
+                await asyncio.sleep(_RETRY_SECONDS)
+            else:
+                if failed:
+                    self._note_outage("")
+                return result
+
+    def _note_outage(self, outage: str) -> None:
+        if outage == self._outage:
+            return
+        self._outage = outage
+        self._beacon.pulse()
+        if outage:
+            log.warning("Will keep trying: %s", outage)
+        else:
+            log.info("The database is back")

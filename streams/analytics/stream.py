@@ -1,0 +1,110 @@
+"""The audit topic as a Faust stream, handed on in batches and committed once they are stored."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
+
+from aiokafka import TopicPartition, errors
+
+from streams.analytics.batch import Delivery
+from streams.analytics.faust_app import App
+from streams.errors import UnreachableError
+from streams.kafka.bus import REQUEST_SECONDS, Bus
+from streams.kafka.topics import Topic
+from streams.tasks import run_together, wait_for_signal
+
+Sink = Callable[[Sequence[Delivery]], Awaitable[None]]
+"""Returns once the batch is safe."""
+
+_BATCH_RECORDS = 5000
+_GATHER_SECONDS = 0.25
+_COMMIT_SECONDS = 0.5
+_STUCK_SECONDS = 60
+_STOP_SECONDS = 8
+
+
+class AuditStream:
+    def __init__(self, bus: Bus, sink: Sink) -> None:
+        self.joined = asyncio.Event()
+        self.partitions: frozenset[int] = frozenset()
+        self.lag = 0
+        self._bus = bus
+        self._sink = sink
+        self._gathered: list[Delivery] = []
+        self._full = asyncio.Event()
+        self._taken = asyncio.Event()
+        self._safe: dict[int, int] = {}
+        self._committed: dict[int, int] = {}
+
+    async def run(self) -> None:
+        """Until cancelled. Raises `UnreachableError` if Faust fails; it may then be run again."""
+        app = App(self._bus)
+        # Without Faust's acks: it also acknowledges the records that it drops in a rebalance.
+        app.agent(app.topic(self._bus.name(Topic.AUDIT), acks=False), name="audit")(self._gather)
+        self._gathered, self._safe, self._committed = [], {}, {}
+        try:
+            await run_together(self._serve(app), self._hand_on(), self._attend(app))
+        finally:
+            self.partitions = frozenset()
+            with contextlib.suppress(UnreachableError):
+                await self._commit(app, seconds=1)
+            await asyncio.wait([asyncio.create_task(app.stop())], timeout=_STOP_SECONDS)
+
+    async def _serve(self, app: App) -> None:
+        async with self._bus.connection.explained():
+            await app.start()
+            await app.wait_until_stopped()
+        cause = app.crash_reason
+        raise self._bus.connection.explain(cause) if cause else UnreachableError("Faust stopped")
+
+    async def _gather(self, stream: Any) -> None:
+        """The Faust agent. The next batch gathers while the last is being stored."""
+        async for event in stream.events():
+            message = event.message
+            received = round(message.timestamp * 1000)
+            self._gathered.append(
+                Delivery(message.partition, message.offset, received, message.value)
+            )
+            if len(self._gathered) >= _BATCH_RECORDS:
+                self._taken.clear()
+                self._full.set()
+                await self._taken.wait()
+
+    async def _hand_on(self) -> None:
+        while True:
+            await wait_for_signal(self._full, _GATHER_SECONDS)
+            batch, self._gathered = self._gathered, []
+            self._taken.set()
+            if batch:
+                await self._sink(batch)
+                self._safe |= {delivery.partition: delivery.offset + 1 for delivery in batch}
+
+    async def _attend(self, app: App) -> None:
+        settled = time.monotonic()
+        while time.monotonic() - settled < _STUCK_SECONDS:
+            await asyncio.sleep(_COMMIT_SECONDS if self.joined.is_set() else 0.05)
+            if app.rebalancing_count and not app.rebalancing:
+                settled = time.monotonic()
+                self._take_stock(app)
+            await self._commit(app, REQUEST_SECONDS)
+        raise UnreachableError(f"the group {self._bus.analytics_group} does not settle")
+
+    def _take_stock(self, app: App) -> None:
+        ends = {p.partition: app.consumer.highwater(p) or 0 for p in app.consumer.assignment()}
+        self.partitions = frozenset(ends)
+        reached = {d.partition: d.offset for d in reversed(self._gathered)} | self._safe
+        self.lag = sum(max(0, end - reached.get(part, end)) for part, end in ends.items())
+        self.joined.set()
+
+    async def _commit(self, app: App, seconds: float) -> None:
+        if not app.rebalancing_count and not app.tables.started:
+            return  # The consumer is not there yet.
+        topic, safe = self._bus.name(Topic.AUDIT), dict(self._safe)
+        offsets = {TopicPartition(topic, p): n for p, n in safe.items() - self._committed.items()}
+        async with self._bus.connection.explained(seconds):
+            # In a rebalance, the partitions' next owner reads a little again.
+            with contextlib.suppress(errors.CommitFailedError, errors.IllegalStateError):
+                await app.save(offsets)
+                self._committed = safe
