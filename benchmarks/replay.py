@@ -1,0 +1,54 @@
+"""Replay's speed for each core beside the bare rule's, and its memory as the stream grows."""
+
+import argparse
+import time
+from pathlib import Path
+
+import pwsieve
+from benchmarks import rig
+from producers.request_file import read_requests
+from streams.judging import check
+
+_HEAD = 'tenant = "Contoso"\nmode = "enforce"\n'
+
+
+def bare_microseconds(policy_file: Path, requests: Path) -> float:
+    policy = pwsieve.load_policy(policy_file)
+    changes = [row.change for row in read_requests(requests)]
+    started = time.process_time()
+    for change in changes:
+        check(policy, change)
+    return (time.process_time() - started) / len(changes) * 1e6
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--requests", type=int, default=100_000)
+    few = parser.parse_args().requests
+    rows = []
+    with rig.broker_address() as address, rig.default_site(address) as site:
+        (old := site.path / "old.toml").write_text(_HEAD + 'custom.terms = ["contoso"]')
+        (new := site.path / "new.toml").write_text(_HEAD + 'custom.terms = ["contoso", "river"]')
+        file = rig.write_requests(site.path / "requests.jsonl", few)
+        bare = bare_microseconds(new, file)
+        site.worker()
+        for count, more in ((few, few), (10 * few, 9 * few)):
+            rig.run_measured(site, "submit", rig.write_requests(file, more), "--json")
+            rig.write_requests(file, count)
+            sources = {
+                "a file, two policies": (2, "--policy", old, "--input", file),
+                "the topics, two policies": (2, "--policy", old),
+                "the topics, recorded verdicts": (1,),
+            }
+            for name, (checks, *options) in sources.items():
+                seconds, cpu, peak = rig.run_measured(site, "replay", "--candidate", new, *options)
+                share = bare * checks * count / 1e6 / cpu
+                rows.append(
+                    (name, f"{count:,}", f"{count / seconds:,.0f}", f"{share:.0%}", f"{peak:.0f}")
+                )
+    header = ("Replay of", "Requests", "A second", "Of the bare rule, by CPU time", "Peak MB")
+    rig.print_table(header, sorted(rows, key=lambda row: row[0]))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,100 @@
+"""Workers beside a bare relay: requests a second, CPU for each, and memory over a long stream."""
+
+import argparse
+import os
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from aiokafka import TopicPartition
+
+from benchmarks import rig
+from benchmarks.password_sets import mix
+from streams.change import Change, Password
+from streams.kafka.bus import close
+from streams.kafka.outbox import Entry, Outbox
+from streams.kafka.topics import Lane, Topic
+from streams.records.codec import now_ms
+from streams.trust.credential import Role
+from streams.trust.key_state import KeyState
+from streams.trust.sealing import Sealer
+from tests.support.site import Site
+from tests.support.waiting import finish
+
+
+def sealed(site: Site, count: int) -> list[Entry]:
+    key = Sealer(KeyState(site.home.credential(Role.CLIENT))).data_key(now_ms())
+    changes = (
+        Change(Password(password), account=f"sample{n % 5000}", host="dc01")
+        for n, password in enumerate(mix(count))
+    )
+    return [
+        (None, key.seal_request(os.urandom(16), change, deadline=0, reply=0, precheck=False))
+        for change in changes
+    ]
+
+
+def drain(site: Site, pids: Sequence[int], requests: list[Entry]) -> tuple[float, float]:
+    """Fill the topic while the consumers are stopped. Returns their rate, and CPU µs a request."""
+
+    async def work() -> tuple[float, float]:
+        audit = [TopicPartition(site.bus.name(Topic.AUDIT), n) for n in range(6)]
+        consumer = await site.bus.consumer()
+        with rig.paused(pids):
+            goal = sum((await consumer.end_offsets(audit)).values()) + len(requests)
+            async with Outbox(site.bus) as outbox:
+                for start in range(0, len(requests), 1000):
+                    await outbox.send(Topic.BULK_REQUESTS, requests[start : start + 1000])
+            started, cpu = time.perf_counter(), sum(map(rig.cpu_seconds, pids))
+        while sum((await consumer.end_offsets(audit)).values()) < goal:
+            time.sleep(0.02)
+        seconds, cpu = time.perf_counter() - started, sum(map(rig.cpu_seconds, pids)) - cpu
+        await close(consumer)
+        return len(requests) / seconds, cpu / len(requests) * 1e6
+
+    return finish(work())
+
+
+def steady(site: Site, pids: Sequence[int], count: int) -> tuple[float, float]:
+    """The middle of three runs, after one to warm the broker up."""
+    requests = sealed(site, count)
+    return sorted([drain(site, pids, requests) for _ in range(4)][1:])[1]
+
+
+def beside_relay(address: str, count: int) -> None:
+    with rig.default_site(address) as site, rig.relay(site, Lane.BULK) as pid:
+        results = {"bare batch relay": steady(site, [pid], count)}
+    for workers in (1, 2, 3):
+        with rig.default_site(address) as site:
+            pids = [site.worker().process.pid for _ in range(workers)]
+            results[f"{workers} worker(s)"] = steady(site, pids, count)
+    best = results["bare batch relay"][0]
+    rig.print_table(
+        ("", "Requests a second", "Of the relay's", "CPU µs each"),
+        [(name, f"{n:,.0f}", f"{n / best:.0%}", f"{us:.0f}") for name, (n, us) in results.items()],
+    )
+
+
+def memory(address: str, counts: Sequence[int]) -> None:
+    rows = []
+    with rig.default_site(address) as site:
+        worker = site.worker().process.pid
+        for count in counts:
+            file = rig.write_requests(Path(site.path, "requests.jsonl"), count)
+            seconds, _, submitter = rig.run_measured(site, "submit", file, "--json")
+            peaks = f"{rig.peak_megabytes(worker):.0f}", f"{submitter:.0f}"
+            rows.append((f"{count:,}", f"{count / seconds:,.0f}", *peaks))
+    rig.print_table(("`submit` of", "Requests a second", "Worker's peak MB", "Its own"), rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--requests", type=int, default=100_000)
+    count = parser.parse_args().requests
+    with rig.broker_address() as address:
+        beside_relay(address, count)
+        memory(address, (count, 10 * count))
+
+
+if __name__ == "__main__":
+    main()
