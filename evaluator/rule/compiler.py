@@ -114,14 +114,14 @@ class _Build:
 
         if not (self._custom_enabled and rules.terms_inside):
             return None
-        return self._part(stored.NEVER, (NeverTerms, rules.substitutions), build)
+        return self._part(stored.NEVER, ("never", rules.substitutions), build)
 
     def guesser(self, rules: Rules) -> Guesser | None:
         if not rules.min_guess_bits:
             return None
         vocabulary = self._part(
             stored.GUESSABILITY,
-            Vocabulary,
+            "vocabulary",
             lambda: Vocabulary(GuessModel.from_sections(self._sections)),
         )
         own = [self._term_list(name, rules) for _, name in self._lists if name != stored.BUILTIN]
@@ -130,7 +130,7 @@ class _Build:
     def _term_list(self, name: str, rules: Rules) -> TermList:
         return self._part(
             name,
-            (TermList, rules.substitutions, rules.near_inside_from),
+            ("terms", rules.substitutions, rules.near_inside_from),
             lambda: TermList(self._terms(name, rules), rules.near_inside_from),
         )
 

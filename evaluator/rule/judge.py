@@ -44,6 +44,8 @@ class Judge:
         self._verdicts: dict[tuple[int | Reason, ...], Verdict] = {}
 
     def check(self, password: str, names: tuple[str, ...]) -> Verdict:
+        if not isinstance(password, str):
+            raise TypeError(f"a password is a str, not {type(password).__name__}")
         if self._off:
             return self._verdict(0, [])
         if len(password) < self._rules.min_length:

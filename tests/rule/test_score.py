@@ -50,7 +50,7 @@ def cases(draw):
     ids=["as shipped", "cover search and deep index", "handover midway"],
 )
 @seed(20)
-@settings(max_examples=500, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=800, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 @given(case=cases())
 def test_agrees_with_brute_force(steps, leaf_size, case):
     password, global_terms, custom_terms, rules = case
