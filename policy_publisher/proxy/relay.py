@@ -68,7 +68,7 @@ class Relay:
         await self._policy_tail.catch_up()
         self._require_not_stale(export)
         written = await self._supply(export.records)
-        await self._drop_obsolete(export)
+        await self._drop_obsolete()
         return new_keys + written
 
     async def _catch_up_keys(self) -> None:
@@ -87,18 +87,21 @@ class Relay:
 
     async def _supply(self, records: SignedRecords) -> int:
         missing = [entry for entry in records.items() if entry[0] not in self.log.records]
+        if not missing:
+            return 0
         # Two sends, so that the brokers hold every chunk before anyone hears of its manifest.
         for prefix in (b"chunk/", b"version/"):
             await self.outbox.send(Topic.POLICY, [e for e in missing if e[0].startswith(prefix)])
         await self._policy_tail.catch_up()
         return len(missing)
 
-    async def _drop_obsolete(self, export: Export) -> None:
-        known = export.records | self.log.records
+    async def _drop_obsolete(self) -> None:
+        known = dict(self.log.records)
         tombstones = [(key, None) for key in obsolete_keys(self.log, now_ms())]
+        if not tombstones:
+            return
         await self.outbox.send(Topic.POLICY, tombstones)
         await self._policy_tail.catch_up()
-        # Meanwhile the other proxy may have relayed a version that uses a chunk we removed, or
-        # removed one that ours uses.
+        # Meanwhile the other proxy may have relayed a version that uses a chunk we removed.
         in_use = (chunk_key(c) for m in self.log.versions().values() for c in m.chunks)
         await self._supply({key: known[key] for key in in_use if key in known})
