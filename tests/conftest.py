@@ -9,6 +9,10 @@ REQUIRE_HOSTS = os.environ.get("PWSIEVE_REQUIRE_HOSTS") == "1"
 IN_CONTAINER = os.environ.get("PWSIEVE_TEST_KAFKA") == "container"
 
 
+def pytest_addoption(parser):
+    parser.addoption("--soak", action="store_true", help="keep faults up longer; print their table")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_home(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
