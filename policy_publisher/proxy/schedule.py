@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from streams.fleet import Member
 
-DEFAULT_PAUSE_SECONDS = 60.0
+DEFAULT_PAUSE_SECONDS = 60
 
 
 @dataclass

@@ -12,7 +12,7 @@ from yarl import URL
 from streams.errors import InputError, UnreachableError
 from streams.policy.bundle import MAX_BUNDLE_BYTES
 
-DEFAULT_SECONDS = 60.0
+DEFAULT_SECONDS = 60
 _MAX_REDIRECTS = 5
 _REDIRECTS = (301, 302, 303, 307, 308)
 _HEADERS = {"Cache-Control": "no-cache", "Accept-Encoding": "identity"}

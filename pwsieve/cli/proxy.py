@@ -20,7 +20,7 @@ from pwsieve.cli.running import run, serve
 from streams.records.codec import well_formed
 from streams.trust.credential import Role
 
-_seconds = click.FloatRange(1, 1e6)
+_seconds = click.IntRange(1, 86_400)
 
 
 @click.command("proxy", epilog="Example: pwsieve proxy --url https://files.example/contoso.policy")
@@ -58,9 +58,9 @@ _seconds = click.FloatRange(1, 1e6)
 def command(
     url: str | None,
     ca: Path | None,
-    every: float | None,
-    pause: float,
-    timeout: float,
+    every: int | None,
+    pause: int,
+    timeout: int,
     create_topics: bool,
     once: bool,
     name: str,
