@@ -52,6 +52,22 @@ class Judge:
             return self._verdict(0, [Reason.TOO_SHORT])
         if len(password) > MAX_LENGTH:
             return self._verdict(0, [Reason.TOO_LONG])
+        return self._judge(password, names)
+
+    def explain(self, password: str, names: tuple[str, ...]) -> Breakdown:
+        verdict = self.check(password, names)
+        rules, lists = self._rules, self._lists
+        pieces: tuple[Piece, ...] = ()
+        habits = None
+        if verdict.score:
+            text = self._normalise(password)
+            pieces = as_typed(password, self._cut(text), lists.lexicon, rules.count_repeats)
+            habits = lists.guesser.habits(password, text) if lists.guesser else None
+        advice = wording.advice(verdict.reasons, habits or (), rules)
+        return Breakdown(verdict, pieces, rules.min_score, advice)
+
+    def _judge(self, password: str, names: tuple[str, ...]) -> Verdict:
+        """Steps 2 to 8."""
         text = self._normalise(password)
         score, reasons = self._score(text)
         if self._user.finds(self._user.forms(*names), text):
@@ -68,18 +84,6 @@ class Judge:
         if lists.guesser and lists.guesser.habits(password, text) is not None:
             reasons.append(Reason.GUESSABLE)
         return self._verdict(score, reasons)
-
-    def explain(self, password: str, names: tuple[str, ...]) -> Breakdown:
-        verdict = self.check(password, names)
-        rules, lists = self._rules, self._lists
-        pieces: tuple[Piece, ...] = ()
-        habits = None
-        if verdict.score:
-            text = self._normalise(password)
-            pieces = as_typed(password, self._cut(text), lists.lexicon, rules.count_repeats)
-            habits = lists.guesser.habits(password, text) if lists.guesser else None
-        advice = wording.advice(verdict.reasons, habits or (), rules)
-        return Breakdown(verdict, pieces, rules.min_score, advice)
 
     def _score(self, text: str) -> tuple[int, list[Reason]]:
         """Steps 3 and 5."""
