@@ -11,9 +11,11 @@ from policy_publisher.publisher import Publisher
 from pwsieve.cli.conventions import current_home, home_option
 from pwsieve.cli.policy.sources import read_with_warnings
 from pwsieve.cli.running import serve
+from pwsieve.console.files import token_path
 from pwsieve.founding import found_tenant
 from pwsieve.home import Home
 from pwsieve.publishing import publishable
+from pwsieve.stack.children import LOOPBACK
 from pwsieve.stack.stack import Stack, running_stack
 from streams.tasks import run_together
 
@@ -50,15 +52,20 @@ async def _up(home: Home, file: PolicyFile | None, workers: int) -> None:
         for _ in range(workers):
             stack.start("evaluator")
         stack.start("agent")
-        await run_together(stack.supervise(), _announce(home, stack, version))
+        stack.start("analytics")
+        console_port = stack.start_console()
+        await run_together(stack.supervise(), _announce(home, stack, version, console_port))
 
 
-async def _announce(home: Home, stack: Stack, version: int) -> None:
+async def _announce(home: Home, stack: Stack, version: int, console_port: int) -> None:
     await stack.await_workers()
     await stack.await_agent()
+    await stack.await_analytics()
+    await stack.await_port(console_port)
     click.echo(
         f"Kafka    {home.bus().connection.bootstrap}\n"
         f"Agent    {home.agent_socket}\n"
+        f"Console  http://{LOOPBACK}:{console_port} (its login token is in {token_path(home)})\n"
         f"pwsieve is ready, with policy version {version}. Ctrl-C stops it."
     )
     await asyncio.Event().wait()

@@ -5,14 +5,16 @@ import contextlib
 import logging
 import socket
 import time
-from collections.abc import AsyncIterator, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from pwsieve.client import Client
+from pwsieve.console.files import port_path
 from pwsieve.home import Home
 from pwsieve.stack.broker import Broker
-from pwsieve.stack.children import Child, free_ports, pwsieve_command, spawn, stop
+from pwsieve.stack.children import LOOPBACK, Child, free_ports, pwsieve_command, spawn, stop
 from pwsieve.stack.jars import classpath
 from streams.errors import InputError, UnreachableError
 from streams.fleet import Fleet, Member
@@ -41,6 +43,13 @@ class Stack:
         child = spawn(pwsieve_command(self._home.path, *arguments), stdout=2)
         self._services[child] = arguments, time.monotonic()
 
+    def start_console(self) -> int:
+        """Returns its port: the last one again if that is free, so that bookmarks work."""
+        (port,) = free_ports(_last_port(port_path(self._home)))
+        write_private(port_path(self._home), f"{port}\n".encode())
+        self.start("console", "--port", str(port))
+        return port
+
     async def await_workers(self) -> None:
         """Return once every partition answers."""
         async with Client(self._home.path, timeout=_READY_SECONDS) as client:
@@ -49,16 +58,36 @@ class Stack:
 
     async def await_agent(self) -> None:
         """Return once the agent that we started is serving, with a policy."""
+        await self._await_member(self._is_our_agent)
+
+    async def await_analytics(self) -> None:
+        """Return once the analytics that we started has joined its group."""
+        await self._await_member(self._is_our_analytics)
+
+    async def await_port(self, port: int) -> None:
+        """Return once something listens on that port of loopback."""
+        while True:
+            with contextlib.suppress(ConnectionError):
+                _, writer = await asyncio.open_connection(LOOPBACK, port)
+                return writer.close()
+            await asyncio.sleep(0.05)
+
+    async def _await_member(self, wanted: Callable[[Member], bool]) -> None:
         fleet = Fleet()
         async with Tail(self._home.bus(), Topic.HEARTBEATS, fleet.absorb) as tail:
             await tail.catch_up()
-            while not any(map(self._is_our_agent, fleet.members(now_ms()))):
+            while not any(map(wanted, fleet.members(now_ms()))):
                 await asyncio.sleep(0.05)
 
     def _is_our_agent(self, member: Member) -> bool:
         beat = member.heartbeat
         ours = beat.role == Role.AGENT and beat.instance == socket.gethostname()
         return ours and beat.time >= self._started and beat.policy_version > 0
+
+    def _is_our_analytics(self, member: Member) -> bool:
+        beat = member.heartbeat
+        ours = beat.role == Role.ANALYTICS and beat.host == socket.gethostname()
+        return ours and beat.time >= self._started
 
     async def supervise(self) -> None:
         """For ever: restart a service that dies. Raises if the broker dies, or a service twice."""
@@ -97,10 +126,7 @@ async def running_stack(home: Home) -> AsyncIterator[Stack]:
 @contextlib.contextmanager
 def _embedded_broker(home: Home) -> Iterator[Broker]:
     # The last port again, if it is free: an agent that waited out the pause still looks there.
-    last = (
-        home.broker_address.read_text().rpartition(":")[2] if home.broker_address.exists() else ""
-    )
-    port, controller_port = free_ports(int(last) if last.strip().isdecimal() else 0, 0)
+    port, controller_port = free_ports(_last_port(home.broker_address), 0)
     jars = classpath(home.settings.maven_mirror)
     broker = Broker(home.broker_address.parent, jars, port, controller_port)
     try:
@@ -111,3 +137,9 @@ def _embedded_broker(home: Home) -> Iterator[Broker]:
         yield broker
     finally:
         broker.stop()
+
+
+def _last_port(path: Path) -> int:
+    """The port with which the file ends, or 0."""
+    last = path.read_text().rpartition(":")[2].strip() if path.exists() else ""
+    return int(last) if last.isdecimal() and int(last) < 65536 else 0
