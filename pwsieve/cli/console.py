@@ -58,6 +58,8 @@ def command(
 
     It can edit the policy only if the home has the publisher's key.
     """
+    if any(mark in name for name in host_names for mark in ":/*"):
+        raise click.UsageError("--allow-host takes a bare name, such as console.example.org")
     if tls_key and not tls_cert:
         raise click.UsageError("--tls-key needs --tls-cert")
     if not (tls_cert or insecure_http or _is_loopback(host)):

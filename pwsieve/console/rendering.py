@@ -52,7 +52,7 @@ def _prose(message: str) -> Markup:
     """An error's text as a sentence, with what it has in backticks as code."""
     if not message.startswith("pwsieve"):
         message = message[:1].upper() + message[1:]
-    parts = printable(message.removesuffix(".") + ".").split("`")
+    parts = printable(message if message.endswith((".", "?")) else f"{message}.").split("`")
     code = Markup("<code>{}</code>")
     return Markup().join(code.format(part) if n % 2 else part for n, part in enumerate(parts))
 

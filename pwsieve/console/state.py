@@ -44,13 +44,13 @@ class Console:
     async def query(
         self, report: Callable[Concatenate[Database, P], T], *args: P.args, **kwargs: P.kwargs
     ) -> T:
-        """Run `report` on the database, away from the event loop. Raises `UnreachableError`."""
-        work = partial(report, self.database, *args, **kwargs)
-        try:
-            return await asyncio.get_running_loop().run_in_executor(self._database_thread, work)
-        except InputError as error:
-            # Such as a damaged file, which is no fault of the request.
-            raise UnreachableError(str(error)) from None
+        """Run `report` on the database, away from the event loop."""
+
+        def work() -> T:
+            _require_usable(self.database)
+            return report(self.database, *args, **kwargs)
+
+        return await asyncio.get_running_loop().run_in_executor(self._database_thread, work)
 
     async def current(self) -> Version:
         """The version in force. Raises `InputError` if there is none, and `UnreachableError`."""
@@ -67,8 +67,17 @@ class Console:
         return roster(fleet.members(now), now, published)
 
     async def close(self) -> None:
-        await self.query(Database.close)
-        self._database_thread.shutdown()
+        await asyncio.to_thread(self._database_thread.shutdown, cancel_futures=True)
+        self.database.close()
+
+
+def _require_usable(database: Database) -> None:
+    """A damaged or foreign database is an outage to the visitor, and no fault of the request."""
+    try:
+        with database.reading():
+            pass
+    except InputError as error:
+        raise UnreachableError(str(error)) from None
 
 
 CONSOLE = web.AppKey("console", Console)

@@ -1,0 +1,119 @@
+import html
+import os
+import re
+
+import pytest
+
+from pwsieve.reporting import open_database
+from streams.analytics.store import DAY, store
+from streams.change import Operation
+from streams.records.audit import AuditEvent, Outcome, ShadowVerdict
+from streams.records.codec import now_ms
+
+
+def event(outcome=Outcome.VALIDATED, *, age=1000, **fields):
+    usual = {"host": "dc01", "operation": Operation.CHANGE, "source": "worker", "instance": "w"}
+    return AuditEvent(
+        id=os.urandom(16).hex(),
+        time=now_ms() - age,
+        tenant="Sample",
+        event_id=10014,
+        outcome=outcome,
+        **usual | fields,
+    )
+
+
+def record(site, *events):
+    with open_database(site.home) as database:
+        store(database, events)
+
+
+async def test_the_overview_counts_by_range_and_host_even_without_kafka(lone_site, visit):
+    record(
+        lone_site,
+        *(event() for _ in range(3)),
+        event(Outcome.REJECTED, host="dc02", operation=Operation.SET, reasons=("custom_list",)),
+        event(Outcome.AUDIT_ONLY, age=3 * DAY, reasons=("global_list",)),
+    )
+    visitor = await visit(lone_site.home)
+    today = (await visitor.get("/")).text
+    assert "Validated 3 75.0% met the rule Rejected 1 25.0%" in today
+    assert "dc01 3 0 0 0 0 0 0 0 0 dc02 0 0 0 1 0 0 0 0 0" in today
+    assert "Reasons Custom list 1 A password" in today
+    assert "may be out of date. Nothing listens at" in today
+    week = (await visitor.get("/?range=7d&host=dc01")).text
+    assert "4 passwords on 1 host" in week
+    assert "Reasons Global list 1 A password" in week
+
+
+async def test_events_are_filtered_and_paged(lone_site, visit):
+    record(
+        lone_site,
+        *(event(account=f"sample{n:02}", age=1000 * n) for n in range(60)),
+        event(Outcome.REJECTED, account="Sämple\u202eevil"),
+    )
+    visitor = await visit(lone_site.home)
+    first = await visitor.get("/events?outcome=validated")
+    older = html.unescape(re.search(r'href="([^"]*)" rel="next"', first.source)[1])
+    listed = re.findall(r"sample\d\d", first.text + (await visitor.get(older)).text)
+    assert listed == [f"sample{n:02}" for n in range(60)]
+    assert "evil" not in first.text
+    found = await visitor.get("/events", params={"account": "SÄMPLE\u202eEVIL"})
+    assert "Rejected Sämple\\u202eevil dc01" in found.text
+    assert "sample00" not in found.text
+
+
+async def test_the_shadow_page_compares_the_trial(site, visit):
+    site.publish("Zürich")
+    site.publish("Genève", shadow=True)
+    record(
+        site,
+        *(event(shadow=ShadowVerdict(2, False, ("custom_list",))) for _ in range(2)),
+        event(shadow=ShadowVerdict(2, True, ())),
+        event(Outcome.REJECTED, reasons=("low_score",), shadow=ShadowVerdict(2, True, ())),
+    )
+    text = (await (await visit(site.home)).get("/shadow")).text
+    for words in ("Compared 4", "Newly rejected 2 50.0%", "Newly accepted 1 25.0%", "Low score 1"):
+        assert words in text
+
+
+async def test_every_page_of_a_new_tenant_says_why_it_is_empty(site, visit):
+    visitor = await visit(site.home)
+    for path, words in {
+        "/": "No passwords in this time range",
+        "/?range=all": "No passwords yet",
+        "/events": "No events match",
+        "/alerts": "No alerts",
+        "/fleet": "Nothing has reported yet",
+        "/policy": "No policy is in force",
+        "/shadow": "No policy is on trial",
+        "/try": "No policy is in force",
+    }.items():
+        page = await visitor.get(path)
+        assert (page.status, words in page.text) == (200, True)
+
+
+async def test_every_page_names_what_is_away_and_recovers(lone_site, visit):
+    database = lone_site.path / "analytics.db"
+    database.write_bytes(b"not a database" * 100)
+    visitor = await visit(lone_site.home)
+    for path in ("/", "/events", "/alerts", "/shadow"):
+        assert "analytics.db is damaged" in (await visitor.get(path)).text
+    for path in ("/fleet", "/policy", "/policy/1", "/policy/edit", "/shadow", "/try"):
+        assert "Nothing listens at" in (await visitor.get(path)).text
+    assert (await visitor.get("/")).status == 503
+    database.unlink()
+    assert (await visitor.get("/")).status == 200
+
+
+@pytest.mark.parametrize(
+    ("path", "cause"),
+    [
+        ("/?range=9y", "The range must be one of 1h,"),
+        ("/events?outcome=maybe", "The outcome must be one of validated,"),
+        ("/events?after=x", "not the mark of a page"),
+    ],
+)
+async def test_a_bad_query_names_its_fault(lone_site, visit, path, cause):
+    page = await (await visit(lone_site.home)).get(path)
+    assert (page.status, cause in page.text) == (400, True)
