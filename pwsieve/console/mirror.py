@@ -38,7 +38,6 @@ class Mirror(Generic[T]):
         """When Kafka last confirmed that we have everything."""
         self._follow = follow
         self._value: T | None = None
-        self._tails: list[Tail] = []
         self._tried = asyncio.Event()
 
     async def run(self) -> None:
@@ -50,7 +49,6 @@ class Mirror(Generic[T]):
             except Exception as error:  # Pages must never pass a frozen mirror off as current.
                 log.error("Following a topic failed: %s", describe_fault(error))
                 self.problem = "reading Kafka failed, and the console's log says where"
-            self._tails = []
             self._tried.set()
             await asyncio.sleep(_PROBE_SECONDS)
 
@@ -62,12 +60,12 @@ class Mirror(Generic[T]):
             raise UnreachableError(self.problem or "Kafka has not answered yet")
         return self._value
 
-    async def catch_up(self) -> None:
-        """See what we wrote ourselves, if Kafka allows."""
-        with contextlib.suppress(UnreachableError, TimeoutError):
+    async def await_news(self, seen: Callable[[T], bool]) -> None:
+        """Wait, for a short while at most, until what we know to be on the topic is here too."""
+        with contextlib.suppress(TimeoutError):
             async with asyncio.timeout(_PATIENCE_SECONDS):
-                for tail in self._tails:
-                    await tail.catch_up()
+                while self._value is None or not seen(self._value):
+                    await asyncio.sleep(0.02)
 
     async def _stay_in_touch(self) -> None:
         async with self._follow() as (value, tails):
@@ -75,8 +73,7 @@ class Mirror(Generic[T]):
                 # A tail is silent both when nothing is new and when the brokers are gone.
                 for tail in tails:
                     await tail.catch_up()
-                self._value, self._tails, self.problem = value, tails, ""
-                self.fresh_at = now_ms()
+                self._value, self.problem, self.fresh_at = value, "", now_ms()
                 self._tried.set()
                 await asyncio.sleep(_PROBE_SECONDS)
 

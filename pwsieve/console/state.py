@@ -57,6 +57,12 @@ class Console:
         archive = await self.policy.read()
         return await self.versions.open(archive, archive.manifest())
 
+    async def await_version(self, number: int) -> None:
+        """Call it before a page that should show a version which has only just been published."""
+        await self.policy.await_news(
+            lambda archive: any(m.version >= number for m in archive.log.versions().values())
+        )
+
     async def standings(self) -> list[Standing]:
         """Raises `UnreachableError`."""
         fleet, published = await self.fleet.read(), None

@@ -85,24 +85,18 @@ async def test_an_edit_outlasts_a_failure_to_reach_kafka(site, visit):
 
 async def test_a_shadow_is_promoted_only_if_it_is_the_one_that_was_seen(site, visit):
     site.publish("Zürich")
+    site.publish("Genève", shadow=True)
     visitor = await visit(site.home)
-
-    async def put_on_trial(term):
-        review = await visitor.post("/policy/review", add=term)
-        await visitor.post("/policy/publish", **review.hidden | {"as": "shadow"})
-        return await visitor.get("/shadow")
-
-    first, second = await put_on_trial("Genève"), await put_on_trial("Basel")
+    first = await visitor.get("/shadow")
+    review = await visitor.post("/policy/review", add="Basel")
+    await visitor.post("/policy/publish", **review.hidden | {"as": "shadow"})
+    second = await visitor.get("/shadow")
     assert "1 term added to custom.terms Basel" in second.text
     assert (await visitor.post("/shadow/promote", **first.hidden)).status == 409
     assert await in_force(site) == (1, "enforce", ("Zürich",))
 
     await visitor.post("/shadow/promote", **second.hidden)
     assert await in_force(site) == (4, "enforce", ("Zürich", "Basel"))
-
-    await visitor.post("/shadow/abandon", **(await put_on_trial("Lugano")).hidden)
-    assert await in_force(site) == (6, "enforce", ("Zürich", "Basel"))
-    assert "No policy is on trial" in (await visitor.get("/shadow")).text
 
 
 async def test_a_list_of_100_000_terms_can_be_pasted_searched_and_edited(site, visit):

@@ -63,7 +63,7 @@ async def test_events_are_filtered_and_paged(lone_site, visit):
     assert "sample00" not in found.text
 
 
-async def test_the_shadow_page_compares_the_trial(site, visit):
+async def test_the_shadow_page_compares_the_trial_and_can_abandon_it(site, visit):
     site.publish("Zürich")
     site.publish("Genève", shadow=True)
     record(
@@ -72,9 +72,14 @@ async def test_the_shadow_page_compares_the_trial(site, visit):
         event(shadow=ShadowVerdict(2, True, ())),
         event(Outcome.REJECTED, reasons=("low_score",), shadow=ShadowVerdict(2, True, ())),
     )
-    text = (await (await visit(site.home)).get("/shadow")).text
+    visitor = await visit(site.home)
+    page = await visitor.get("/shadow")
     for words in ("Compared 4", "Newly rejected 2 50.0%", "Newly accepted 1 25.0%", "Low score 1"):
-        assert words in text
+        assert words in page.text
+
+    await visitor.post("/shadow/abandon", **page.hidden)
+    assert "Earlier trials" in (await visitor.get("/shadow")).text
+    assert "Custom list 1 term Zürich" in (await visitor.get("/policy")).text
 
 
 async def test_every_page_of_a_new_tenant_says_why_it_is_empty(site, visit):

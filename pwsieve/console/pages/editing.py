@@ -58,7 +58,6 @@ async def publish(request: web.Request) -> web.Response:
     try:
         published = await _publish(console, request[FORM])
     except EXPECTED as error:
-        await console.policy.catch_up()
         return await _review(request, error)
     return await announce(request, published)
 
@@ -71,7 +70,7 @@ def publishing_console(request: web.Request) -> Console:
 
 
 async def announce(request: web.Request, published: Published) -> web.Response:
-    await request.app[CONSOLE].policy.catch_up()
+    await request.app[CONSOLE].await_version(published.version)
     name = f"{'shadow version' if published.shadow else 'version'} {published.version}"
     if published.changed:
         log.info("Published %s for %s", name, request.remote)
@@ -119,6 +118,7 @@ async def _publish(console: Console, form: Form) -> Published:
         current, trial = archive.manifest(), archive.log.shadow
         # `after` guards only the version in force, and publishing also ends a trial.
         if reviewed != (current.version, trial.version if trial else 0):
+            await console.await_version((trial or current).version)
             raise ConflictError("someone else has published since your review")
         base = await console.versions.open(archive, current)
         edited = await asyncio.to_thread(_read_edit(form).apply, base.sections)
