@@ -18,6 +18,7 @@ SESSION_SECONDS = 6
 """How long the group keeps the partitions of an instance that has died."""
 
 _POLL_SECONDS = 0.1
+_REWIND_TRIES = 2 * SESSION_SECONDS
 
 log = logging.getLogger(__name__)
 
@@ -141,7 +142,7 @@ def _move(database: Database, stored: Mapping[int, int], moved: Mapping[int, int
 async def _rewind(bus: Bus, consumer: Any, offsets: Mapping[Any, int], database: Database) -> None:
     log.info("Going back in the audit topic, to fill %s", database)
     # Kafka takes an outsider's commit only while the group has no members.
-    for _ in range(2 * SESSION_SECONDS):
+    for _ in range(_REWIND_TRIES):
         async with bus.connection.explained(REQUEST_SECONDS):
             try:
                 await consumer.commit(offsets)

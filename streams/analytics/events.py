@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from streams.analytics.database import Database, marks
 from streams.analytics.rows import EVENT_COLUMNS, account_key, event_from
@@ -57,14 +57,8 @@ def search_events(
     oldest_first: bool = False,
 ) -> Page:
     """A page of events, newest first. Raises `InputError` if `after` is not a page's `next`."""
-    condition, values = search.condition()
-    beyond, direction = (">", "ASC") if oldest_first else ("<", "DESC")
-    if after is not None:
-        if not (place := re.fullmatch(r"([0-9]{1,18})-([0-9]{1,18})", after)):
-            raise InputError("that is not the mark of a page of events")
-        # First, so that SQLite starts from here and not from the end of the period.
-        condition = f"(time, seq) {beyond} (?, ?) AND {condition}"
-        values = [*map(int, place.groups()), *values]
+    condition, values = _beyond(search, after, oldest_first) if after else search.condition()
+    direction = "ASC" if oldest_first else "DESC"
     with database.reading() as session:
         rows = session.run(
             f"SELECT seq, {EVENT_COLUMNS} FROM events WHERE {condition} "
@@ -73,6 +67,19 @@ def search_events(
         )
     events = [event_from(row[1:], database.tenant.name) for row in rows[:limit]]
     return Page(events, f"{events[-1].time}-{rows[limit - 1][0]}" if rows[limit:] else None)
+
+
+def _beyond(search: Search, after: str, oldest_first: bool) -> tuple[str, list[object]]:
+    if not (place := re.fullmatch(r"([0-9]{1,18})-([0-9]{1,18})", after)):
+        raise InputError("that is not the mark of a page of events")
+    time, seq = map(int, place.groups())
+    # The period itself shrinks, so that no page has to pass over those before it.
+    since, until = search.scope.period
+    since, until = (max(since, time), until) if oldest_first else (since, min(until, time + 1))
+    rest = replace(search, scope=replace(search.scope, since=since, until=until))
+    condition, values = rest.condition()
+    beyond = ">" if oldest_first else "<"
+    return f"{condition} AND (time <> ? OR seq {beyond} ?)", [*values, time, seq]
 
 
 def all_events(database: Database, search: Search) -> Iterator[AuditEvent]:

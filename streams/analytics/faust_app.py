@@ -3,6 +3,7 @@
 It has no producer, web server, tables, topics of its own or folder on disk.
 """
 
+import logging
 from collections.abc import Mapping
 from typing import Any
 
@@ -15,9 +16,13 @@ from streams.analytics.backlog import SESSION_SECONDS
 from streams.kafka.bus import REQUEST_SECONDS, Bus, close
 
 _POLL_RECORDS = 2000
+# A subclass would otherwise tell of its every step in our name.
+_FAUSTS_LOG = logging.getLogger("faust")
 
 
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
+    logger = _FAUSTS_LOG
+
     def _create_consumer(self, loop: object) -> Any:
         connection = self.app.bus.connection
         return AIOKafkaConsumer(
@@ -52,6 +57,8 @@ class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
 
 
 class _Consumer(driver.Consumer):  # type: ignore[misc]
+    logger = _FAUSTS_LOG
+
     def _new_consumer_thread(self) -> _Thread:
         return _Thread(self, loop=self.loop, beacon=self.beacon)
 
@@ -69,6 +76,7 @@ class App(faust.App):  # type: ignore[misc]
     """Good for one start. Make it inside the event loop that will run it."""
 
     BootStrategy = _Boot
+    logger = _FAUSTS_LOG
 
     def __init__(self, bus: Bus) -> None:
         self.bus = bus

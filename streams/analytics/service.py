@@ -54,6 +54,7 @@ class Analytics:
     async def run(self, *, from_start: bool = False) -> None:
         """Until cancelled. Raises `UnreachableError` if Kafka is away at the start, or refuses."""
         # Faust would only hang on a wrong password or a missing ACL.
+        await self._bus.require_read(Topic.AUDIT)
         for topic in (Topic.AUDIT, Topic.ALERTS, Topic.HEARTBEATS):
             await self._bus.partition_count(topic)
         await until_reachable(lambda: asyncio.to_thread(stored_positions, self._database))

@@ -2,6 +2,7 @@
 
 import contextlib
 import sqlite3
+import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -34,7 +35,7 @@ class Sqlite:
             self._path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
         )
         try:
-            connection.execute("PRAGMA journal_mode = WAL")  # Reports never hold up the writer.
+            _use_wal(connection)
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA cache_size = -65536")
             # Ids are random, so every batch touches the same index pages all over again.
@@ -60,3 +61,17 @@ class Sqlite:
             if isinstance(error, sqlite3.OperationalError):
                 raise UnreachableError(f"can't use {self.name}: {error}") from None
             raise
+
+
+def _use_wal(connection: sqlite3.Connection) -> None:
+    """So that reports never hold up the writer."""
+    # Of two that switch a new file at once, SQLite fails one without waiting.
+    give_up = time.monotonic() + _BUSY_SECONDS
+    while True:
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > give_up:
+                raise
+            time.sleep(0.01)
