@@ -1,6 +1,7 @@
 """The folder that holds a machine's state, and the way from there to the bus."""
 
 import os
+import stat
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -111,11 +112,32 @@ class Home:
             settings.security_protocol,
             self._file(settings.tls_ca),
             self._file(settings.tls_cert),
-            self._file(settings.tls_key),
+            self._secret_file("tls_key", settings.tls_key),
             settings.sasl_mechanism,
             settings.sasl_username,
-            settings.sasl_password,
+            self._sasl_password(),
         )
+
+    def _sasl_password(self) -> str | None:
+        path = self._secret_file("sasl_password_file", self.settings.sasl_password_file)
+        if path is None:
+            return self.settings.sasl_password
+        if self.settings.sasl_password is not None:
+            raise InputError("set sasl_password or sasl_password_file, not both")
+        # `Connection` refuses what is not UTF-8. A decoding error would hold the password.
+        return path.read_text("utf-8-sig", "surrogateescape").rstrip("\n")
+
+    def _secret_file(self, setting: str, name: str | None) -> Path | None:
+        if (path := self._file(name)) is None:
+            return None
+        try:
+            with path.open("rb") as file:
+                mode = os.fstat(file.fileno()).st_mode
+        except OSError as error:
+            raise InputError(f"can't read {setting} {path}: {error.strerror}") from None
+        if os.name == "posix" and mode & stat.S_IRWXO:
+            raise InputError(f"{path} is open to every user of this machine: run `chmod 600` on it")
+        return path
 
     def _file(self, name: str | None) -> Path | None:
         return self.path / name if name else None

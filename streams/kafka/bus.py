@@ -5,13 +5,15 @@ import contextlib
 import logging
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Protocol
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, errors
 from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.protocol.fetch import FetchRequest
 
 from streams.errors import UnreachableError
-from streams.kafka.connection import Connection
+from streams.kafka.connection import Connection, Operation, Resource
 from streams.kafka.topics import Layout, Topic
 from streams.trust.signing import Tenant
 
@@ -65,14 +67,28 @@ class Bus:
                 f"the topic {name} does not exist: either `pwsieve init` has not run for tenant "
                 f"{self.tenant} on this cluster, or this host is enrolled with another tenant"
             )
+        if problem is errors.TopicAuthorizationFailedError:
+            raise self.connection.denied(Operation.DESCRIBE, Resource.TOPIC, name)
         if problem is not errors.NoError:
             raise self.connection.explain(problem(name))
         return len(described["partitions"])
 
+    async def require_read(self, topic: Topic) -> None:
+        """Raise `AccessError` now. A consumer is told only later, and in the background."""
+        name = self.name(topic)
+        # Any broker checks the ACL before it finds that there is no such partition.
+        response = await self.connection.ask(FetchRequest(0, 0, 0, 0, [(name, [(2**30, 0, 0)])]))
+        codes = [code for _, partitions in response.topics for _, code, *_ in partitions]
+        if errors.TopicAuthorizationFailedError.errno in codes:
+            raise self.connection.denied(Operation.READ, Resource.TOPIC, name)
+
     async def consumer(self, **options: Any) -> Any:
         """A consumer that commits only when told to. End it with `close`."""
         defaults = {"enable_auto_commit": False, "auto_offset_reset": "earliest"}
-        return await self._started(AIOKafkaConsumer(**self._options() | defaults | options))
+        consumer = AIOKafkaConsumer(**self._options() | defaults | options)
+        if self.connection.uses_tls:
+            consumer._client.close = partial(_hang_up, consumer._client)
+        return await self._started(consumer)
 
     async def producer(self) -> Any:
         # Not idempotent: readers already take a repeated id as one record, and aiokafka's
@@ -99,6 +115,7 @@ class Bus:
         }
 
     async def _started(self, client: Any) -> Any:
+        logging.getLogger("asyncio").addFilter(_is_no_leftover)
         try:
             async with self.connection.explained(REQUEST_SECONDS):
                 await client.start()
@@ -120,6 +137,24 @@ async def close(client: Any) -> None:
         parts = [client._fetcher, client._client]
     for part in filter(None, parts):
         await _finishes(part.close())
+
+
+def _is_no_leftover(record: logging.LogRecord) -> bool:
+    """When we give up on a call, aiokafka leaves work behind, whose end asyncio logs as a bug."""
+    text = record.getMessage()
+    if "exception was never retrieved" in text and record.exc_info:
+        return not isinstance(record.exc_info[1], errors.KafkaError)
+    return not (text.startswith("Task was destroyed") and "aiokafka" in text)
+
+
+async def _hang_up(client: Any) -> None:
+    """A broker answers the farewell of TLS only after a pending fetch, half a second later."""
+    for link in list(client._conns.values()):
+        if link.connected():
+            transport = link._writer.transport
+            link.close()
+            transport.abort()
+    await type(client).close(client)
 
 
 async def _finishes(step: Any) -> bool:

@@ -10,10 +10,16 @@ from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from streams.errors import InputError, UnreachableError
 from streams.kafka.bus import Bus, MissingTopicError
+from streams.kafka.connection import Operation, Resource
 from streams.kafka.topics import Topic
 
 _FROM_TOPIC = 1  # DescribeConfigs: the value was set on the topic, and is no broker default.
 _SETTLE_TRIES = 100
+_ACTIONS = {
+    Operation.CREATE: "create the topic",
+    Operation.DESCRIBE_CONFIGS: "describe the topic",
+    Operation.ALTER_CONFIGS: "change the settings of the topic",
+}
 
 
 @dataclass(frozen=True)
@@ -93,7 +99,7 @@ async def _create_missing(bus: Bus, admin: Any) -> None:
     # `create_topics` does not raise for a topic that failed.
     for name, code, message in response.topic_errors:
         if errors.for_code(code) is not errors.TopicAlreadyExistsError:
-            _check(code, message, f"create the topic {name}")
+            _check(bus, code, message, Operation.CREATE, name)
     await _await_leaders(bus, list(specs))
 
 
@@ -121,7 +127,7 @@ async def _describe(bus: Bus, admin: Any) -> dict[Topic, tuple[dict[str, str], d
     (response,) = await admin.describe_configs(resources)
     described = {}
     for code, message, _, name, entries in response.resources:
-        _check(code, message, f"describe the topic {name}")
+        _check(bus, code, message, Operation.DESCRIBE_CONFIGS, name)
         described[topics[name]] = (
             {key: value for key, value, *_ in entries},
             {key: value for key, value, _, source, *_ in entries if source == _FROM_TOPIC},
@@ -134,13 +140,13 @@ async def _alter(bus: Bus, admin: Any, topic: Topic, configs: dict[str, str]) ->
     resource = ConfigResource(ConfigResourceType.TOPIC, bus.name(topic), configs)
     (response,) = await admin.alter_configs([resource])
     for code, message, _, name in response.resources:
-        _check(code, message, f"change the settings of the topic {name}")
+        _check(bus, code, message, Operation.ALTER_CONFIGS, name)
 
 
-def _check(code: int, message: str | None, action: str) -> None:
+def _check(bus: Bus, code: int, message: str | None, operation: Operation, name: str) -> None:
     problem = errors.for_code(code)
     if problem is errors.TopicAuthorizationFailedError:
-        raise problem(f"to {action}")
+        raise bus.connection.denied(operation, Resource.TOPIC, name)
     if problem is not errors.NoError:
         kind = UnreachableError if problem.retriable else InputError
-        raise kind(f"Kafka would not {action}: {message or problem.__name__}")
+        raise kind(f"Kafka would not {_ACTIONS[operation]} {name}: {message or problem.__name__}")

@@ -74,6 +74,7 @@ class Tail:
         async with self._connecting:
             if self._consumer is not None:
                 return
+            await self._bus.require_read(self._topic)
             await self._bus.partition_count(self._topic)
             consumer = await self._bus.consumer()
             try:
@@ -93,7 +94,8 @@ class Tail:
             try:
                 await self._poll()
             except UnreachableError as error:
-                log.warning("Can't read %s: %s", self._topic, error)
+                if str(error) != str(self._refusal):
+                    log.warning("Can't read %s: %s", self._topic, error)
                 self._refusal = error if isinstance(error, AccessError) else None
                 await asyncio.sleep(_RETRY_SECONDS)
             async with self._polled:
