@@ -1,7 +1,6 @@
 """`pwsieve status`"""
 
 import click
-import msgspec
 
 from pwsieve.cli.conventions import ExitStatus, current_home, home_option, json_option
 from pwsieve.cli.output import print_json, print_table, printable, when
@@ -10,6 +9,10 @@ from streams.analytics.roster import Standing, State, complaints, forget, read_r
 from streams.records.codec import now_ms
 
 _HEADINGS = ("Role", "Name", "State", "Domain", "Version", "Policy", "Lag", "Last heartbeat")
+_AS_REPORTED = (
+    *("role", "instance", "host", "domain", "forest", "tenant", "software_version"),
+    *("policy_version", "shadow_version", "lag", "counters"),
+)
 _UNITS = (("d", 86_400), ("h", 3600), ("min", 60))
 
 
@@ -44,8 +47,7 @@ def command(retired: tuple[str, ...], as_json: bool) -> None:
 
 def _as_json(standing: Standing) -> dict[str, object]:
     beat = standing.heartbeat
-    fields = msgspec.structs.asdict(beat)
-    return {name: fields[name] for name in fields if name not in ("v", "time", "running")} | {
+    return {name: getattr(beat, name) for name in _AS_REPORTED} | {
         "policy_date": _date(beat.policy_date),
         "last_heartbeat": when(standing.seen),
         "state": standing.state,

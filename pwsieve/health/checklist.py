@@ -39,7 +39,7 @@ class Check:
 
 
 _INIT = "Run `pwsieve init` in the publisher's home."
-_ACLS = "Give this home's Kafka user the ACLs that `pwsieve acls` prints."
+_ACLS = "Give this home's Kafka user the ACLs that `pwsieve acls` prints for its role or doctor."
 _READERS = (Role.PUBLISHER, Role.WORKER, Role.AGENT)
 
 CHECKS = (

@@ -3,6 +3,7 @@
 It has no producer, web server, tables, topics of its own or folder on disk.
 """
 
+import contextlib
 import logging
 from collections.abc import Mapping
 from typing import Any
@@ -10,9 +11,11 @@ from typing import Any
 import faust
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.coordinator.assignors.roundrobin import RoundRobinPartitionAssignor
+from aiokafka.errors import KafkaError
 from faust.transport.drivers import aiokafka as driver
+from mode.threads import WorkerThread
 
-from streams.analytics.backlog import SESSION_SECONDS
+from streams.analytics.group import SESSION_SECONDS
 from streams.kafka.bus import REQUEST_SECONDS, Bus, close
 
 _POLL_RECORDS = 2000
@@ -20,8 +23,24 @@ _POLL_RECORDS = 2000
 _FAUSTS_LOG = logging.getLogger("faust")
 
 
+class _Daemon(WorkerThread):  # type: ignore[misc]
+    """However Faust fares, it can't keep the process from ending."""
+
+    def start(self) -> None:
+        self.daemon = True
+        super().start()
+
+    def run(self) -> None:
+        with contextlib.suppress(KafkaError, OSError):  # `App.start` raises the same.
+            super().run()
+
+
 class _Thread(driver.AIOKafkaConsumerThread):  # type: ignore[misc]
+    Worker = _Daemon
     logger = _FAUSTS_LOG
+
+    def on_crash(self, *_: object) -> None:
+        """Faust would print a traceback. The same error is raised by `App.start`."""
 
     def _create_consumer(self, loop: object) -> Any:
         connection = self.app.bus.connection
@@ -94,6 +113,11 @@ class App(faust.App):  # type: ignore[misc]
 
     async def on_first_start(self) -> None:
         """Faust would make its data folders here."""
+
+    @property
+    def connected(self) -> bool:
+        """Whether the consumer has started. The tables' service is the last to start."""
+        return bool(self.tables.started)
 
     async def save(self, offsets: Mapping[TopicPartition, int]) -> None:
         thread = self.consumer._thread

@@ -9,10 +9,11 @@ from functools import partial
 from typing import TypeVar
 
 from streams.analytics.alerts import mark_sent, unsent_alerts
-from streams.analytics.backlog import align_group, stored_positions
+from streams.analytics.backlog import stored_positions
 from streams.analytics.batch import Delivery, read_batch
 from streams.analytics.database import Database
 from streams.analytics.detection import Thresholds
+from streams.analytics.group import align_group
 from streams.analytics.store import expire, store
 from streams.analytics.stream import AuditStream
 from streams.errors import UnreachableError

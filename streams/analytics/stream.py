@@ -13,7 +13,7 @@ from streams.analytics.faust_app import App
 from streams.errors import UnreachableError
 from streams.kafka.bus import REQUEST_SECONDS, Bus
 from streams.kafka.topics import Topic
-from streams.tasks import run_together, wait_for_signal
+from streams.tasks import cancel, run_together, wait_for_signal
 
 Sink = Callable[[Sequence[Delivery]], Awaitable[None]]
 """Returns once the batch is safe."""
@@ -44,13 +44,24 @@ class AuditStream:
         # Without Faust's acks: it also acknowledges the records that it drops in a rebalance.
         app.agent(app.topic(self._bus.name(Topic.AUDIT), acks=False), name="audit")(self._gather)
         self._gathered, self._safe, self._committed = [], {}, {}
+        serving = asyncio.create_task(self._serve(app))
         try:
-            await run_together(self._serve(app), self._hand_on(), self._attend(app))
+            await run_together(asyncio.wait([serving]), self._hand_on(), self._attend(app))
+            serving.result()
         finally:
             self.partitions = frozenset()
-            with contextlib.suppress(UnreachableError):
-                await self._commit(app, seconds=1)
-            await asyncio.wait([asyncio.create_task(app.stop())], timeout=_STOP_SECONDS)
+            await asyncio.wait(
+                [asyncio.create_task(self._stop(app, serving))], timeout=_STOP_SECONDS
+            )
+            await cancel(serving)
+
+    async def _stop(self, app: App, serving: asyncio.Task[None]) -> None:
+        # Faust can't be stopped, or cancelled, while its consumer's thread is starting.
+        while not (app.connected or serving.done()):
+            await asyncio.sleep(0.05)
+        with contextlib.suppress(UnreachableError):
+            await self._commit(app, seconds=1)
+        await app.stop()
 
     async def _serve(self, app: App) -> None:
         async with self._bus.connection.explained():
@@ -99,8 +110,8 @@ class AuditStream:
         self.joined.set()
 
     async def _commit(self, app: App, seconds: float) -> None:
-        if not app.rebalancing_count and not app.tables.started:
-            return  # The consumer is not there yet.
+        if not app.connected:
+            return
         topic, safe = self._bus.name(Topic.AUDIT), dict(self._safe)
         offsets = {TopicPartition(topic, p): n for p, n in safe.items() - self._committed.items()}
         async with self._bus.connection.explained(seconds):

@@ -3,9 +3,10 @@ import asyncio
 import pytest
 from aiokafka import TopicPartition
 
-from streams.analytics import backlog
-from streams.analytics.backlog import align_group, audit_extent, await_stored, stored_positions
+from streams.analytics import backlog, group
+from streams.analytics.backlog import audit_extent, await_stored, stored_positions
 from streams.analytics.database import Database
+from streams.analytics.group import align_group
 from streams.analytics.store import Unreadable, store
 from streams.errors import InputError
 from streams.kafka.bus import close
@@ -53,7 +54,7 @@ async def test_the_group_goes_back_to_where_the_database_ends(site, member, data
 
 
 async def test_a_second_instance_needs_the_same_database(site, member, database, monkeypatch):
-    monkeypatch.setattr(backlog, "_REWIND_TRIES", 1)
+    monkeypatch.setattr(group, "_REWIND_TRIES", 1)
     with pytest.raises(InputError, match="another instance"):
         await align_group(site.bus, database)
     store(database, [], positions={0: 5})

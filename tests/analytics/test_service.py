@@ -9,6 +9,7 @@ import pytest
 from aiokafka import TopicPartition
 
 from pwsieve.reporting import open_database
+from streams.analytics.backlog import stored_positions
 from streams.analytics.store import DAY, store
 from streams.kafka.bus import close
 from streams.kafka.topics import Topic
@@ -170,6 +171,14 @@ def test_one_instance_from_start_to_stop(site, pwsieve, caplog, tmp_path, monkey
     assert ours == {site.bus.name(topic) for topic in Topic}
 
 
+def test_it_stops_cleanly_while_faust_is_starting(site):
+    service = site.start("analytics")
+    with open_database(site.home) as database:
+        eventually(lambda: stored_positions(database), "the last step before Faust")
+    assert service.stop() == 0
+    assert "Traceback" not in service.output()
+
+
 @pytest.mark.soak
 def test_it_outlasts_a_broker_outage_and_stops_during_one(tmp_path):
     with embedded_broker(tmp_path) as broker, temporary_site(broker.address) as site:
@@ -187,4 +196,3 @@ def test_it_outlasts_a_broker_outage_and_stops_during_one(tmp_path):
         broker.stop()
         assert service.stop() == 0
         assert "Traceback" not in service.output()
-        print(service.output())
