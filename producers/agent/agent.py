@@ -77,6 +77,7 @@ class Agent:
         self._outbox = Outbox(bus)
         self._uplink = Uplink(Channel(bus, keys, Lane.INTERACTIVE), options.deadline)
         self._journal = Journal(folder / "spool", options.spool_bytes, options.host, options.domain)
+        self._tried_bus = asyncio.Event()
 
     @contextlib.asynccontextmanager
     async def opened(self) -> AsyncIterator[None]:
@@ -126,6 +127,10 @@ class Agent:
             decision = await self._uplink.ask(request_id, change, precheck)
             if decision is not None and not self._can_do_better(decision):
                 return decision
+        elif self._feed.current is None:
+            # Just started, with no usable cache: the policy may be only a moment away.
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(self._tried_bus.wait(), self._options.deadline)
         fallback = not self._options.local
         decision, event = self._judge.judge(
             request_id,
@@ -158,7 +163,7 @@ class Agent:
     async def _follow(self, beacon: Beacon) -> None:
         # Nothing is written before the topics have proved to be our own tenant's.
         try:
-            await until_reachable(self._feed.catch_up, patient=True)
+            await until_reachable(self._catch_up, patient=True)
             jobs = [self._feed.follow(), beacon.run(), self._journal.forward(self._outbox)]
             if self._options.proxy is not ProxyUse.OFF:
                 inquiry, record = self._inquiry, self._journal.record
@@ -170,6 +175,12 @@ class Agent:
             # To stop would leave the host with no filter at all.
             log.error("Enforcing the cached policy without the bus, because %s", error)
             await asyncio.Event().wait()
+
+    async def _catch_up(self) -> None:
+        try:
+            await self._feed.catch_up()
+        finally:
+            self._tried_bus.set()
 
     async def _emit(self, event: AuditEvent) -> None:
         self._journal.record(event)
