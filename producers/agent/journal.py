@@ -17,6 +17,8 @@ from streams.tasks import until_reachable
 # Room beyond the limit for events whose request may also reach a worker. Without its own id,
 # such an event would count twice.
 _RESERVE_BYTES = 1 << 20
+# As many of them wait in memory, if the disk takes none.
+_RESERVE_EVENTS = 4000
 _GATHER_SECONDS = 0.05
 _BATCH_EVENTS = 1000
 
@@ -27,12 +29,13 @@ class Journal:
     def __init__(self, folder: Path, limit: int, host: str, domain: str) -> None:
         self._spool = Spool(folder)
         self._overflow = Overflow(folder / "overflow", host, domain)
+        self._unwritten: list[AuditEvent] = []
         self._limit = limit
         self._waiting = asyncio.Event()
         self._disk_problem = ""
 
     def __len__(self) -> int:
-        return len(self._spool) + len(self._overflow)
+        return len(self._spool) + len(self._unwritten) + len(self._overflow)
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -52,6 +55,9 @@ class Journal:
             else:
                 self._disk_problem = ""
                 return
+        if sent_to_bus and len(self._unwritten) < _RESERVE_EVENTS:
+            self._unwritten.append(event)
+            return
         if not len(self._overflow):
             log.warning("The spool takes no more: events are only counted until the bus is back")
         with contextlib.suppress(OSError):
@@ -65,6 +71,9 @@ class Journal:
                 path, events = oldest
                 await _send(outbox, events)
                 self._spool.remove(path)
+            unwritten = list(self._unwritten)
+            await _send(outbox, unwritten)
+            del self._unwritten[: len(unwritten)]
             for kind in self._overflow.kinds():
                 await _send(outbox, expand(kind))
                 with contextlib.suppress(OSError):

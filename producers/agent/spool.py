@@ -4,6 +4,7 @@ Events are appended to numbered files, each event behind its length and CRC-32, 
 cut off still gives up every event before the cut.
 """
 
+import contextlib
 import logging
 import struct
 import zlib
@@ -66,7 +67,9 @@ class Spool:
 
     def remove(self, path: Path) -> None:
         del self._counts[path]
-        path.unlink(missing_ok=True)
+        # On a disk that has turned read-only it stays, to be sent again and counted once.
+        with contextlib.suppress(OSError):
+            path.unlink()
         self.size = sum(kept.stat().st_size for kept in self._counts if kept.exists())
 
     def close(self) -> None:
