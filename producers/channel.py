@@ -21,6 +21,8 @@ from streams.trust.data_key import DataKey
 from streams.trust.key_state import KeyState
 from streams.trust.sealing import Sealer
 
+_RESEND_SECONDS = 10
+
 log = logging.getLogger(__name__)
 
 
@@ -95,16 +97,15 @@ class Channel:
         self, requests: dict[bytes, Change], seconds: float, deadline: int, precheck: bool
     ) -> list[Decision]:
         key, reply = self._sealer.data_key(now_ms()), self._reply_partition
-        entries = [
-            (None, key.seal_request(id_, change, deadline=deadline, reply=reply, precheck=precheck))
+        sealed = {
+            id_: key.seal_request(id_, change, deadline=deadline, reply=reply, precheck=precheck)
             for id_, change in requests.items()
-        ]
+        }
         expected = _Expected(key, len(requests), {}, asyncio.get_running_loop().create_future())
         self._expected.update(dict.fromkeys(requests, expected))
         try:
             async with asyncio.timeout(seconds):
-                await self._outbox.deliver(self._lane.requests, entries)
-                await expected.complete
+                await self._send_until_answered(sealed, expected)
         except TimeoutError:
             self._keys.require_standing()
             raise NoDecisionError(
@@ -114,6 +115,18 @@ class Channel:
             for request_id in requests:
                 self._expected.pop(request_id, None)
         return [expected.arrived[request_id] for request_id in requests]
+
+    async def _send_until_answered(self, sealed: dict[bytes, bytes], expected: _Expected) -> None:
+        """A broker can lose a request or a decision that it has acknowledged, as in a power cut.
+
+        A repeat has the same id, and counts once. The pause doubles, to add little to a backlog.
+        """
+        pause = _RESEND_SECONDS
+        while not expected.complete.done():
+            entries = [(None, value) for id_, value in sealed.items() if id_ in self._expected]
+            await self._outbox.deliver(self._lane.requests, entries)
+            await asyncio.wait([expected.complete], timeout=pause)
+            pause *= 2
 
     def _absorb(self, messages: Sequence[Message]) -> None:
         for message in messages:
@@ -128,5 +141,5 @@ class Channel:
                 continue
             del self._expected[message.key]
             expected.arrived[message.key] = decision
-            if len(expected.arrived) == expected.count and not expected.complete.done():
+            if len(expected.arrived) == expected.count:
                 expected.complete.set_result(None)
