@@ -57,12 +57,15 @@ class Intake(ConsumerRebalanceListener):  # type: ignore[misc]
 
     async def run(self) -> None:
         """Run until cancelled, then finish what is in flight and leave the group."""
+        await self._bus.require_read(self._topic)
         await self._bus.partition_count(self._topic)
         self._consumer = await self._bus.consumer(
             group_id=self._bus.worker_group,
             partition_assignment_strategy=[RoundRobinPartitionAssignor],
             # Members learn of a rebalance by heartbeat, and nobody reads until all have.
             heartbeat_interval_ms=300,
+            # How long a dead worker's partitions stall. Brokers allow no less by default.
+            session_timeout_ms=6000,
             max_partition_fetch_bytes=512 * 1024,
             fetch_max_bytes=2 * 1024 * 1024,
         )

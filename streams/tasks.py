@@ -2,7 +2,9 @@
 
 import asyncio
 import contextlib
+import functools
 import logging
+import time
 from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any
 
@@ -51,7 +53,13 @@ async def until_reachable(step: Callable[[], Awaitable[object]], *, patient: boo
                 raise
             if str(error) != reported:
                 reported = str(error)
-                log.warning("Will keep trying: %s", reported)
+                _report_outage(reported, minute=time.monotonic() // 60)
             await asyncio.sleep(_RETRY_SECONDS)
         else:
             return
+
+
+@functools.lru_cache(maxsize=16)
+def _report_outage(cause: str, minute: float) -> None:
+    """Cached, because every request in flight meets the same outage."""
+    log.warning("Will keep trying: %s", cause)

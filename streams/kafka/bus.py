@@ -19,6 +19,7 @@ from streams.trust.signing import Tenant
 
 REQUEST_SECONDS = 10
 _CLOSE_SECONDS = 2
+_CLOSE_PART_SECONDS = 0.5
 
 log = logging.getLogger(__name__)
 
@@ -128,7 +129,7 @@ class Bus:
 async def close(client: Any) -> None:
     """Stop a consumer or a producer in bounded time, even while the brokers are down."""
     # In a task of its own, because `stop` can let a CancelledError of its own escape.
-    if await _finishes(client.stop()):
+    if await _finishes(client.stop(), _CLOSE_SECONDS):
         return
     log.debug("A Kafka client did not stop cleanly; closing its parts")
     if isinstance(client, AIOKafkaProducer):
@@ -136,7 +137,7 @@ async def close(client: Any) -> None:
     else:
         parts = [client._fetcher, client._client]
     for part in filter(None, parts):
-        await _finishes(part.close())
+        await _finishes(part.close(), _CLOSE_PART_SECONDS)
 
 
 def _is_no_leftover(record: logging.LogRecord) -> bool:
@@ -157,6 +158,6 @@ async def _hang_up(client: Any) -> None:
     await type(client).close(client)
 
 
-async def _finishes(step: Any) -> bool:
-    (result,) = await asyncio.gather(asyncio.wait_for(step, _CLOSE_SECONDS), return_exceptions=True)
+async def _finishes(step: Any, seconds: float) -> bool:
+    (result,) = await asyncio.gather(asyncio.wait_for(step, seconds), return_exceptions=True)
     return not isinstance(result, BaseException)

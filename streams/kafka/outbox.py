@@ -3,11 +3,15 @@
 import asyncio
 import itertools
 import random
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Self
 
+from aiokafka.errors import TopicAuthorizationFailedError
+
 from streams.errors import UnreachableError
 from streams.kafka.bus import REQUEST_SECONDS, Bus, close
+from streams.kafka.connection import Operation, Resource
 from streams.kafka.topics import Topic
 from streams.tasks import until_reachable
 
@@ -20,7 +24,8 @@ class Outbox:
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
-        self._producer: Any = None
+        self._line: _Line | None = None
+        self._closing: set[asyncio.Task[None]] = set()
         self._connecting = asyncio.Lock()
         self._partition_counts: dict[Topic, int] = {}
         self._turns = {topic: itertools.count(random.randrange(1024)) for topic in Topic}
@@ -29,14 +34,15 @@ class Outbox:
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        await self._discard(self._producer)
+        self._discard(self._line)
+        await asyncio.shield(asyncio.gather(*self._closing))
 
     async def prepare(self, *topics: Topic) -> None:
         """Connect now, so that the first send is as quick as the rest."""
         for topic in topics:
-            producer, _ = await self._route(topic, 0)
+            line, _ = await self._route(topic, 0)
             async with self._bus.connection.explained(REQUEST_SECONDS):
-                await producer.partitions_for(self._bus.name(topic))
+                await line.producer.partitions_for(self._bus.name(topic))
 
     async def send(
         self, topic: Topic, entries: Sequence[Entry], partition: int | None = None
@@ -47,12 +53,16 @@ class Outbox:
         """
         if not entries:
             return
-        producer, partition = await self._route(topic, partition)
+        line, partition = await self._route(topic, partition)
+        connection, name = self._bus.connection, self._bus.name(topic)
         try:
-            async with self._bus.connection.explained(REQUEST_SECONDS):
-                await _write(producer, self._bus.name(topic), partition, entries)
+            async with connection.explained():
+                try:
+                    await line.write(name, partition, entries)
+                except TopicAuthorizationFailedError:
+                    raise connection.denied(Operation.WRITE, Resource.TOPIC, name) from None
         except UnreachableError:
-            await self._discard(producer)
+            self._discard(line)
             raise
 
     async def deliver(
@@ -61,37 +71,70 @@ class Outbox:
         """Like `send`, but outlasts an outage. Only `AccessError` ends it."""
         await until_reachable(lambda: self.send(topic, entries, partition))
 
-    async def _route(self, topic: Topic, partition: int | None) -> tuple[Any, int]:
-        if partition is None:
-            partition = next(self._turns[topic])
-        elif partition >= self._partition_counts.get(topic, 0):
-            self._partition_counts.pop(topic, None)  # The topic may have grown.
+    async def _route(self, topic: Topic, partition: int | None) -> tuple["_Line", int]:
         async with self._connecting:
-            if topic not in self._partition_counts:
-                self._partition_counts[topic] = await self._bus.partition_count(topic)
-            if self._producer is None:
-                self._producer = await self._bus.producer()
-            return self._producer, partition % self._partition_counts[topic]
+            count = self._partition_counts.get(topic, 0)
+            if count <= (partition or 0):  # It is not known, or the topic may have grown.
+                count = self._partition_counts[topic] = await self._bus.partition_count(topic)
+            if self._line is None:
+                self._line = _Line(await self._bus.producer())
+            return self._line, (
+                next(self._turns[topic]) if partition is None else partition
+            ) % count
 
-    async def _discard(self, producer: Any) -> None:
-        if producer is not None and producer is self._producer:
-            self._producer = None
+    def _discard(self, line: "_Line | None") -> None:
+        if line is not None and line is self._line:
+            self._line = None
             self._partition_counts.clear()
-            await asyncio.shield(close(producer))
+            line.give_up()
+            # Closing can take seconds while a broker is away, and the retries need not wait.
+            closing = asyncio.create_task(close(line.producer))
+            self._closing.add(closing)
+            closing.add_done_callback(self._closing.discard)
 
 
-async def _write(producer: Any, topic: str, partition: int, entries: Sequence[Entry]) -> None:
-    if partition not in await producer.partitions_for(topic):
-        await producer.client.force_metadata_update()
-    if len(entries) == 1:
-        # `send` lets concurrent single records share a batch; `send_batch` would queue them.
-        key, value = entries[0]
-        await producer.send_and_wait(topic, value, key, partition)
-        return
-    batch = producer.create_batch()
-    for key, value in entries:
-        if batch.append(key=key, value=value, timestamp=None) is None:
-            await (await producer.send_batch(batch, topic, partition=partition))
-            batch = producer.create_batch()
-            batch.append(key=key, value=value, timestamp=None)
-    await (await producer.send_batch(batch, topic, partition=partition))
+class _Line:
+    """One producer, and the writes that wait for it."""
+
+    def __init__(self, producer: Any) -> None:
+        self.producer = producer
+        self._limits: set[asyncio.Timeout] = set()
+        self._queues: defaultdict[tuple[str, int], asyncio.Lock] = defaultdict(asyncio.Lock)
+
+    async def write(self, topic: str, partition: int, entries: Sequence[Entry]) -> None:
+        async with asyncio.timeout(REQUEST_SECONDS) as limit:
+            self._limits.add(limit)
+            try:
+                await self._write(topic, partition, entries)
+            finally:
+                self._limits.discard(limit)
+
+    def give_up(self) -> None:
+        """Time out every write now. A closed producer would leave each to wait in vain."""
+        for limit in self._limits:
+            if not limit.expired():
+                limit.reschedule(0)
+
+    async def _write(self, topic: str, partition: int, entries: Sequence[Entry]) -> None:
+        producer = self.producer
+        if partition not in await producer.partitions_for(topic):
+            await producer.client.force_metadata_update()
+        if len(entries) == 1:
+            # `send` lets concurrent single records share a batch; `send_batch` would queue them.
+            key, value = entries[0]
+            await producer.send_and_wait(topic, value, key, partition)
+            return
+        batch = producer.create_batch()
+        for key, value in entries:
+            if batch.append(key=key, value=value, timestamp=None) is None:
+                await self._write_batch(topic, partition, batch)
+                batch = producer.create_batch()
+                batch.append(key=key, value=value, timestamp=None)
+        await self._write_batch(topic, partition, batch)
+
+    async def _write_batch(self, topic: str, partition: int, batch: Any) -> None:
+        # aiokafka charges a batch its whole wait again each time that another gets in first, so
+        # after an outage a crowd of them would time out on a healthy broker.
+        async with self._queues[topic, partition]:
+            acknowledged = await self.producer.send_batch(batch, topic, partition=partition)
+        await acknowledged
