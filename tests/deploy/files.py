@@ -1,0 +1,62 @@
+"""What deploy/ says, and how to run a container's command as a process on loopback."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[2]
+DEPLOY = ROOT / "deploy"
+BIN = Path(sys.executable).parent
+HOME = "/var/lib/pwsieve"
+UNITS = sorted((DEPLOY / "systemd").glob("*.service"))
+COMPOSE = yaml.safe_load((DEPLOY / "compose" / "compose.yaml").read_text())["services"]
+
+_KUSTOMIZATION = yaml.safe_load((DEPLOY / "kubernetes" / "kustomization.yaml").read_text())
+MANIFESTS = [DEPLOY / "kubernetes" / name for name in _KUSTOMIZATION["resources"]]
+OBJECTS = [found for path in MANIFESTS for found in yaml.safe_load_all(path.read_text())]
+PODS = [found["spec"]["template"] for found in OBJECTS if "template" in found.get("spec", ())]
+CONTAINERS = {box["name"]: box for pod in PODS for box in pod["spec"]["containers"]}
+
+
+def of_kind(kind):
+    return [found for found in OBJECTS if found["kind"] == kind]
+
+
+def environment(container):
+    maps = {found["metadata"]["name"]: found["data"] for found in of_kind("ConfigMap")}
+    (source,) = container["envFrom"]
+    own = {variable["name"]: variable["value"] for variable in container["env"]}
+    return maps[source["configMapRef"]["name"]] | own
+
+
+def unit_arguments(path):
+    (command,) = re.findall("^ExecStart=(.+)", path.read_text(), re.MULTILINE)
+    return shlex.split(command)[1:]
+
+
+def relocated(words, places):
+    """With each key of `places` replaced, and every listener on loopback."""
+    places = {"0.0.0.0": "127.0.0.1"} | places
+    pattern = re.compile("|".join(map(re.escape, sorted(places, key=len, reverse=True))))
+    return [pattern.sub(lambda found: str(places[found[0]]), word) for word in words]
+
+
+def check(*command, cwd=None):
+    """Run a checker, which must pass. Returns all that it printed."""
+    result = subprocess.run(command, capture_output=True, text=True, cwd=cwd, timeout=120)
+    assert result.returncode == 0, result.stdout + result.stderr
+    return result.stdout + result.stderr
+
+
+def needs(program, package):
+    def mark(test):
+        reason = f"{program} is not installed: it is in Debian's {package}"
+        return pytest.mark.host(pytest.mark.skipif(not shutil.which(program), reason=reason)(test))
+
+    return mark
