@@ -111,6 +111,11 @@ class App(faust.App):  # type: ignore[misc]
             stream_wait_empty=False,
         )
 
+    def on_init_dependencies(self) -> Any:
+        services = list(super().on_init_dependencies())
+        self.sensors.remove(self.monitor)  # It times every record, and nothing reads the figures.
+        return services
+
     async def on_first_start(self) -> None:
         """Faust would make its data folders here."""
 
