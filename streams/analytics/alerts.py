@@ -23,7 +23,7 @@ def unsent_alerts(database: Database) -> list[Alert]:
 
 def mark_sent(database: Database, alerts: Sequence[Alert]) -> None:
     with database.writing() as session:
-        session.run_among("UPDATE alerts SET sent = 1 WHERE id IN", [alert.id for alert in alerts])
+        session.run_among("UPDATE alerts SET sent = 1 WHERE id", [alert.id for alert in alerts])
 
 
 def _select(database: Database, clauses: str, values: Sequence[object]) -> list[Alert]:

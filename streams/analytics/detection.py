@@ -58,13 +58,13 @@ def _bursts(
     if not rejected:
         return
     suspects = {_burst_id(e.account, e.domain, e.time // window): e.account for e in rejected}
-    for (known,) in session.run_among("SELECT id FROM alerts WHERE id IN", list(suspects)):
+    for (known,) in session.run_among("SELECT id FROM alerts WHERE id", list(suspects)):
         del suspects[known]  # However long the burst goes on, it is not counted again.
     # A late event can complete the burst of those that came after it.
     times = [event.time for event in rejected]
     nearby = (
         f"FROM events WHERE outcome = '{Outcome.REJECTED}' AND time > {min(times) - window:d} "
-        f"AND time < {max(times) + window:d} AND account_key IN"
+        f"AND time < {max(times) + window:d} AND account_key"
     )
     busy = session.run_among(
         f"SELECT account_key {nearby}",

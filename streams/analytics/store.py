@@ -84,7 +84,7 @@ def _winners(session: Session, events: Sequence[AuditEvent]) -> list[AuditEvent]
         if rival is not event and _outranks(event.source, rival.source):
             winners[event.id] = event
     beaten = []
-    stored = "SELECT id, source, seq, time, kind FROM events WHERE id IN"
+    stored = "SELECT id, source, seq, time, kind FROM events WHERE id"
     for id_, source, *occurrence in session.run_among(stored, list(winners)):
         if _outranks(winners[id_].source, source):
             beaten.append(occurrence)
@@ -114,12 +114,12 @@ def _add(session: Session, events: Sequence[AuditEvent]) -> None:
         for event, kind in zip(events, kinds, strict=True)
     ]
     session.insert("kinds", list({kind[0]: kind for kind in kinds}.values()), "DO NOTHING")
-    session.insert(_OCCURRENCES, occurrences)
+    session.engine.append(session, _OCCURRENCES, occurrences)
     _count(session, occurrences, +1)
 
 
 def _remove(session: Session, occurrences: Sequence[Sequence[Any]]) -> None:
-    session.run_among("DELETE FROM occurrences WHERE seq IN", [row[0] for row in occurrences])
+    session.run_among("DELETE FROM occurrences WHERE seq", [row[0] for row in occurrences])
     _count(session, occurrences, -1)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
 
+from streams.analytics.database.session import Row, Session
 from streams.errors import AccessError, InputError, UnreachableError
 
 _WRITERS_LOCK = int.from_bytes(b"pwsieve")
@@ -48,6 +49,14 @@ class Postgres:
             connection.close()
             raise InputError(f"{self.name} has the encoding {encoding}, and needs UTF8")
         return connection
+
+    def append(self, session: Session, table: str, rows: Sequence[Row]) -> None:
+        with session.connection.cursor().copy(f"COPY {table} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+
+    def among(self, values: Sequence[object]) -> tuple[str, Sequence[object]]:
+        return "= ANY(?)", [list(values)]  # psycopg is slow to parse many placeholders.
 
     @contextlib.contextmanager
     def explained(self) -> Iterator[None]:

@@ -27,6 +27,12 @@ class Engine(Protocol):
     def connect(self) -> Any:
         """A DB-API connection that starts no transaction by itself."""
 
+    def append(self, session: "Session", table: str, rows: Sequence[Row]) -> None:
+        """Add many rows that conflict with none, in the engine's quickest way."""
+
+    def among(self, values: Sequence[object]) -> tuple[str, Sequence[object]]:
+        """What follows a column to ask whether it is one of `values`, and the values to bind."""
+
     def explained(self) -> AbstractContextManager[None]:
         """Turns the driver's errors into ours."""
 
@@ -36,19 +42,16 @@ class Session:
 
     def __init__(self, engine: Engine, connection: Any) -> None:
         self.engine = engine
-        self._connection = connection
+        self.connection = connection
 
     def run(self, statement: str, values: Sequence[object] = ()) -> list[Row]:
-        cursor = self._connection.execute(statement.replace("?", self.engine.placeholder), values)
+        cursor = self.connection.execute(statement.replace("?", self.engine.placeholder), values)
         return cursor.fetchall() if cursor.description else []
 
     def run_among(self, statement: str, values: Sequence[object], rest: str = "") -> list[Row]:
-        """Run `statement (values) rest`, where the first ends in `IN`, for any number of values."""
-        return [
-            row
-            for some in _portions(values)
-            for row in self.run(f"{statement} ({marks(some)}) {rest}", some)
-        ]
+        """Run `statement IN (values) rest`, for any number of values."""
+        tests = map(self.engine.among, _portions(values))
+        return [row for test, some in tests for row in self.run(f"{statement} {test} {rest}", some)]
 
     def insert(self, table: str, rows: Sequence[Row], on_conflict: str = "") -> None:
         clause = on_conflict and f"ON CONFLICT {on_conflict}"

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from streams.analytics.database.session import Row, Session, marks
 from streams.errors import InputError, UnreachableError
 
 _BUSY_SECONDS = 5
@@ -44,6 +45,12 @@ class Sqlite:
             connection.close()
             raise
         return connection
+
+    def append(self, session: Session, table: str, rows: Sequence[Row]) -> None:
+        session.insert(table, rows)
+
+    def among(self, values: Sequence[object]) -> tuple[str, Sequence[object]]:
+        return f"IN ({marks(values)})", values
 
     @contextlib.contextmanager
     def explained(self) -> Iterator[None]:
