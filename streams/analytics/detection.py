@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from streams.analytics.database import Session
-from streams.analytics.rows import account_key, storable
+from streams.analytics.rows import account_key, of_kind, storable
 from streams.records.alert import AlertKind
 from streams.records.audit import AuditEvent, EventId, Outcome
 
@@ -63,8 +63,8 @@ def _bursts(
     # A late event can complete the burst of those that came after it.
     times = [event.time for event in rejected]
     nearby = (
-        f"FROM events WHERE outcome = '{Outcome.REJECTED}' AND time > {min(times) - window:d} "
-        f"AND time < {max(times) + window:d} AND account_key"
+        f"FROM occurrences WHERE {of_kind('outcome')} = '{Outcome.REJECTED}' "
+        f"AND time > {min(times) - window:d} AND time < {max(times) + window:d} AND account_key"
     )
     busy = session.run_among(
         f"SELECT account_key {nearby}",
@@ -72,7 +72,8 @@ def _bursts(
         f"GROUP BY account_key HAVING COUNT(*) >= {needed:d}",
     )
     histories = defaultdict(list)
-    for row in session.run_among(f"SELECT time, account, domain {nearby}", [k for (k,) in busy]):
+    details = f"SELECT time, account, {of_kind('domain')} {nearby}"
+    for row in session.run_among(details, [k for (k,) in busy]):
         histories[row[1].casefold(), row[2].casefold()].append(row)
     message = f"{needed} passwords were rejected within {window / 60_000:g} min."
     for history in map(sorted, histories.values()):

@@ -29,6 +29,14 @@ def account_key(account: str) -> int:
     return _digest(storable(account).casefold().encode())
 
 
+def of_kind(column: str) -> str:
+    """SQL for a column of an occurrence's kind.
+
+    In a burst PostgreSQL's statistics lag, and it plans a join that reads all events for each kind.
+    """
+    return f"(SELECT {column} FROM kinds WHERE kinds.kind = occurrences.kind)"
+
+
 def kind_row(event: AuditEvent) -> tuple[Any, ...]:
     """The event's row of `kinds`. Raises `OverflowError` for a number that no column holds."""
     return _kind_row(

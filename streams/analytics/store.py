@@ -7,7 +7,7 @@ from typing import Any
 
 from streams.analytics.database import Database, Session
 from streams.analytics.detection import Thresholds, raise_alerts
-from streams.analytics.rows import account_key, kind_row, storable
+from streams.analytics.rows import account_key, kind_row, of_kind, storable
 from streams.records.audit import AuditEvent
 from streams.trust.credential import Role
 
@@ -84,7 +84,7 @@ def _winners(session: Session, events: Sequence[AuditEvent]) -> list[AuditEvent]
         if rival is not event and _outranks(event.source, rival.source):
             winners[event.id] = event
     beaten = []
-    stored = "SELECT id, source, seq, time, kind FROM events WHERE id"
+    stored = f"SELECT id, {of_kind('source')}, seq, time, kind FROM occurrences WHERE id"
     for id_, source, *occurrence in session.run_among(stored, list(winners)):
         if _outranks(winners[id_].source, source):
             beaten.append(occurrence)

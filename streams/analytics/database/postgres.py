@@ -32,6 +32,9 @@ class Postgres:
         # An instance that freezes must not keep the others out.
         "SET LOCAL idle_in_transaction_session_timeout = '30s'",
         "SET LOCAL lock_timeout = '5s'",
+        # The writer only looks up keys, but a table that has just grown still seems small.
+        "SET LOCAL enable_seqscan = off",
+        "SET LOCAL jit = off",
         f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})",
     )
     table_exists = "SELECT 1 FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?"
