@@ -102,22 +102,24 @@ class Publisher:
             version = enforced[1]
         return await self.publish(self.archive.sections(version), note=f"rollback to {version}")
 
-    async def promote(self) -> Published:
-        """Make the shadow policy the current one."""
-        trial = await self._trial()
+    async def promote(self, expected: int | None = None) -> Published:
+        """Make the shadow policy the current one, if it is still the `expected` version."""
+        trial = await self._trial(expected)
         sections = self.archive.sections(trial.version)
         return await self._add_version(sections, False, f"promoted {trial.version}", None)
 
-    async def abandon(self) -> Published:
+    async def abandon(self, expected: int | None = None) -> Published:
         """End the trial of the shadow policy, by publishing the current one again."""
-        trial = await self._trial()
+        trial = await self._trial(expected)
         note, current = f"abandoned {trial.version}", self.archive.manifest()
         return await self._add_version(self.archive.sections(), False, note, current.version)
 
-    async def _trial(self) -> Manifest:
+    async def _trial(self, expected: int | None) -> Manifest:
         await self.refresh()
         if self._log.shadow is None:
             raise InputError("there is no shadow policy: run `pwsieve policy publish --shadow`")
+        if expected not in (None, self._log.shadow.version):
+            raise ConflictError("another shadow policy has been published since")
         return self._log.shadow
 
     def _holds(self, manifest: Manifest, sections: Sections) -> bool:

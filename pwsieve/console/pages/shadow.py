@@ -59,5 +59,5 @@ async def end_trial(request: web.Request) -> web.Response:
                 text=f"Version {seen} is no longer on trial, so nothing was published."
             )
         promoting = request.match_info["ending"] == "promote"
-        published = await (publisher.promote() if promoting else publisher.abandon())
+        published = await (publisher.promote if promoting else publisher.abandon)(seen)
     return await announce(request, published)
