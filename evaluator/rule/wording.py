@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from evaluator.rule.guesser import Habit
 from evaluator.rule.rules import MAX_LENGTH, Rules
-from evaluator.rule.verdict import Reason
+from evaluator.rule.verdict import PieceKind, Reason
 
 _PROBLEMS = {
     Reason.TOO_SHORT: "The password is too short: it needs at least {min_length}.",
@@ -40,6 +40,13 @@ _HABITS = {
 _LOOK_ALIKES = "Capitals, accents and look-alikes such as 0 for o don't disguise a word."
 _PASSPHRASE = "Four or more unrelated words make a password that is strong and easy to remember."
 _SEEN_THROUGH = {Reason.USER_NAME, Reason.TENANT_NAME, Reason.GLOBAL_LIST, Reason.CUSTOM_LIST}
+PIECE_NAMES = {
+    PieceKind.CHARACTER: "character",
+    PieceKind.GLOBAL_TERM: "common term",
+    PieceKind.CUSTOM_TERM: "banned term",
+    PieceKind.NEAR_GLOBAL_TERM: "nearly a common term",
+    PieceKind.NEAR_CUSTOM_TERM: "nearly a banned term",
+}
 
 
 def message(reasons: tuple[Reason, ...], rules: Rules, own_message: str) -> str:

@@ -6,15 +6,8 @@ from itertools import groupby
 import click
 
 from evaluator.rule import Breakdown, Mode, Piece, PieceKind, Verdict
+from evaluator.rule.wording import PIECE_NAMES
 from pwsieve.cli.output import print_table, printable
-
-_KINDS = {
-    PieceKind.CHARACTER: "character",
-    PieceKind.GLOBAL_TERM: "common term",
-    PieceKind.CUSTOM_TERM: "banned term",
-    PieceKind.NEAR_GLOBAL_TERM: "nearly a common term",
-    PieceKind.NEAR_CUSTOM_TERM: "nearly a banned term",
-}
 
 
 def print_breakdown(breakdown: Breakdown) -> None:
@@ -49,7 +42,7 @@ def _rows(pieces: Sequence[Piece]) -> Iterator[tuple[str, str, int]]:
         run = list(grouped)
         for row in [run] if kind is PieceKind.CHARACTER else [[piece] for piece in run]:
             points = sum(piece.points for piece in row)
-            name = _KINDS[kind] if len(row) == 1 else f"{len(row)} characters"
+            name = PIECE_NAMES[kind] if len(row) == 1 else f"{len(row)} characters"
             if repeats := len(row) - points:
                 name += ", repeated" if len(row) == 1 else f", {repeats} of them repeated"
             yield '"' + "".join(piece.text for piece in row) + '"', name, points

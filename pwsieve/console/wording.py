@@ -4,7 +4,8 @@ import json
 
 import msgspec
 
-from evaluator.rule import Mode, PieceKind, Reason
+from evaluator.rule import Mode, Reason
+from evaluator.rule.wording import PIECE_NAMES
 from streams.judging import UNAVAILABLE
 from streams.records.alert import AlertKind
 from streams.records.audit import Outcome
@@ -34,13 +35,7 @@ MODES = {
     Mode.AUDIT: "Weak passwords are accepted, and recorded.",
     Mode.OFF: "Every password is accepted unchecked.",
 }
-PIECES = {
-    PieceKind.CHARACTER: "character",
-    PieceKind.GLOBAL_TERM: "common term",
-    PieceKind.CUSTOM_TERM: "banned term",
-    PieceKind.NEAR_GLOBAL_TERM: "nearly a common term",
-    PieceKind.NEAR_CUSTOM_TERM: "nearly a banned term",
-}
+PIECES = PIECE_NAMES
 _REASONS: dict[str, str] = {
     Reason.TOO_SHORT: "Too short",
     Reason.TOO_LONG: "Too long",
