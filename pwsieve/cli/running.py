@@ -51,9 +51,7 @@ async def _until_signalled(service: Coroutine[Any, Any, object]) -> None:
 
     def stop(*_: object) -> None:
         for number in _STOP_SIGNALS:
-            signal.signal(
-                number, lambda *_: None
-            )  # A second signal must not cut the tidying short.
+            signal.signal(number, signal.SIG_IGN)  # A second must not cut the tidying short.
         loop.call_soon_threadsafe(task.cancel)
 
     for number in _STOP_SIGNALS:
