@@ -55,8 +55,13 @@ def check(*command, cwd=None):
 
 
 def needs(program, package):
-    def mark(test):
-        reason = f"{program} is not installed: it is in Debian's {package}"
-        return pytest.mark.host(pytest.mark.skipif(not shutil.which(program), reason=reason)(test))
+    return _skip_unless(shutil.which(program), f"{program} is in Debian's {package}")
 
-    return mark
+
+def needs_checker(program):
+    return _skip_unless((BIN / program).exists(), f"{program} is in the `checkers` extra")
+
+
+def _skip_unless(installed, where):
+    skip = pytest.mark.skipif(not installed, reason=f"not installed: {where}")
+    return lambda test: pytest.mark.host(skip(test))

@@ -8,15 +8,28 @@ import kubernetes_validate
 import pytest
 import yaml
 
-from tests.deploy.files import BIN, DEPLOY, HOME, OBJECTS, PODS, UNITS, check, needs, of_kind
+from tests.deploy.files import (
+    BIN,
+    DEPLOY,
+    HOME,
+    OBJECTS,
+    PODS,
+    UNITS,
+    check,
+    needs,
+    needs_checker,
+    of_kind,
+)
 
 OLDEST_KUBERNETES = "1.30"
 
 
+@needs_checker("hadolint")
 def test_the_dockerfile_passes_hadolint():
     assert check(BIN / "hadolint", "--failure-threshold=style", DEPLOY / "Dockerfile") == ""
 
 
+@needs_checker("docker-compose")
 def test_compose_loads_and_the_image_owns_each_folder_that_gets_a_volume():
     command = (BIN / "docker-compose", "config", "--format", "json")
     services = json.loads(check(*command, cwd=DEPLOY / "compose"))["services"]

@@ -1,0 +1,56 @@
+PYTHON ?= python3
+BIN := .venv/bin
+BENCHMARKS ?= quality rule_speed startup throughput latency policy hash_store replay analytics shims
+
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
+# The tests start hundreds of processes, which take twice as long without cached bytecode.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test lint soak bench wheel-test lock
+
+run: .venv/with-run
+	$(BIN)/pwsieve demo
+
+test: .venv/with-dev
+	$(BIN)/pytest
+
+lint: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Every fault test, for longer.
+soak: .venv/with-dev
+	$(BIN)/pytest tests/faults tests/deploy tests/analytics -m "soak or not soak" --soak
+
+# CORPUS=FILE adds breached passwords, one a line and commonest first, to the rule's benchmarks.
+bench: .venv/with-dev
+	@set -e; for name in $(BENCHMARKS); do \
+		case $$name in quality|rule_speed) options="$(if $(CORPUS),--corpus $(CORPUS))";; *) options=;; esac; \
+		printf '\n## %s\n\n' $$name; $(BIN)/python -m benchmarks.$$name $$options; \
+	done
+
+# The demo, from a wheel in a clean environment outside the checkout.
+wheel-test: $(BIN)/pip
+	@set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(BIN)/pip wheel --quiet --no-deps --wheel-dir "$$scratch" .; \
+	$(PYTHON) -m venv "$$scratch/venv"; \
+	"$$scratch/venv/bin/pip" install --quiet --constraint requirements.lock "$$scratch"/*.whl; \
+	cd "$$scratch"; venv/bin/pwsieve demo; venv/bin/pwsieve shim build samba --out shim
+
+lock: $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras \
+		--no-header --no-annotate --output-file requirements.lock pyproject.toml
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pwsieve needs Python 3.11+")'
+	$(PYTHON) -m venv .venv
+
+# .venv/with-run has the product alone; any other name is an extra of pyproject.toml.
+.venv/with-%: pyproject.toml requirements.lock | $(BIN)/pip
+	@echo "Installing into .venv. This happens once, and takes a minute or two."
+	@$(BIN)/pip install --quiet --constraint requirements.lock \
+		--editable ".$(if $(filter-out run,$*),[$*])"
+	@touch $@
