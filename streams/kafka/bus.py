@@ -116,7 +116,6 @@ class Bus:
         }
 
     async def _started(self, client: Any) -> Any:
-        logging.getLogger("asyncio").addFilter(_is_no_leftover)
         try:
             async with self.connection.explained(REQUEST_SECONDS):
                 await client.start()
@@ -138,14 +137,6 @@ async def close(client: Any) -> None:
         parts = [client._fetcher, client._client]
     for part in filter(None, parts):
         await _finishes(part.close(), _CLOSE_PART_SECONDS)
-
-
-def _is_no_leftover(record: logging.LogRecord) -> bool:
-    """When we give up on a call, aiokafka leaves work behind, whose end asyncio logs as a bug."""
-    text = record.getMessage()
-    if "exception was never retrieved" in text and record.exc_info:
-        return not isinstance(record.exc_info[1], errors.KafkaError)
-    return not (text.startswith("Task was destroyed") and "aiokafka" in text)
 
 
 async def _hang_up(client: Any) -> None:

@@ -60,8 +60,7 @@ class Tail:
         Raises `UnreachableError`, after which it may be called again.
         """
         await self._connect()
-        async with self._bus.connection.explained(REQUEST_SECONDS):
-            (end,) = (await self._consumer.end_offsets([self._partition])).values()
+        end = await self._end_offset()
         # Compaction leaves gaps, so only the position tells when the end is reached.
         while (position := self._position) < end:
             async with self._bus.connection.explained(REQUEST_SECONDS), self._polled:
@@ -69,6 +68,15 @@ class Tail:
                     await self._polled.wait()
             if self._refusal is not None:
                 raise self._refusal
+
+    async def _end_offset(self) -> int:
+        # A broker answers a connection's requests in order, and ours is waiting in a fetch.
+        asker = await self._bus.consumer()
+        try:
+            async with self._bus.connection.explained(REQUEST_SECONDS):
+                return int((await asker.end_offsets([self._partition]))[self._partition])
+        finally:
+            await close(asker)
 
     async def _connect(self) -> None:
         async with self._connecting:
