@@ -35,6 +35,8 @@ from streams.trust.sealing import Opener, RefusedError, Request
 EXPIRED_AFTER_MS = 15 * 60_000
 # How long a batch keeps the event loop before the other lane gets its turn.
 _TURN_SECONDS = 0.001
+# This many requests take each step together, which keeps the step's code in the CPU's cache.
+_GROUP = 32
 _STALLED_AFTER_SECONDS = 120
 
 log = logging.getLogger(__name__)
@@ -110,38 +112,50 @@ class Worker:
         results = _Results()
         self._tally.begin(len(messages))
         turn_ends = time.perf_counter() + _TURN_SECONDS
-        for message in messages:
-            try:
-                self._decide(await self._open(message), results)
-            except RefusedError as refusal:
-                results.dead_letters.append((None, self._dead_letter(message, refusal)))
+        for start in range(0, len(messages), _GROUP):
+            self._decide(await self._open(messages[start : start + _GROUP], results), results)
             if time.perf_counter() > turn_ends:
                 await asyncio.sleep(0)
                 turn_ends = time.perf_counter() + _TURN_SECONDS
         return self._write(lane, results, len(messages))
 
-    async def _open(self, message: Message) -> Request:
-        try:
-            return self._opener.open(message.value)
-        except RefusedError as refusal:
-            if refusal.cause is not Cause.KEY_NOT_PUBLISHED:
-                raise
-        # After a rotation, a sender may see the new keyring a moment before we do.
+    async def _open(self, messages: Sequence[Message], results: _Results) -> list[Request]:
+        requests, cutoff = [], now_ms() - EXPIRED_AFTER_MS
+        for message in messages:
+            try:
+                try:
+                    request = self._opener.open(message.value)
+                except RefusedError as refusal:
+                    request = await self._open_again(message, refusal)
+                if 0 < request.deadline < cutoff:
+                    raise RefusedError(Cause.EXPIRED, "it is long overdue, or a clock is far off")
+            except RefusedError as refusal:
+                results.dead_letters.append((None, self._dead_letter(message, refusal)))
+            else:
+                requests.append(request)
+        return requests
+
+    async def _open_again(self, message: Message, refusal: RefusedError) -> Request:
+        """After a rotation, a sender may see the new keyring a moment before we do."""
+        if refusal.cause is not Cause.KEY_NOT_PUBLISHED:
+            raise refusal
         await until_reachable(self._feed.catch_up_keys)
         return self._opener.open(message.value)
 
-    def _decide(self, request: Request, results: _Results) -> None:
-        if request.deadline and now_ms() - request.deadline > EXPIRED_AFTER_MS:
-            raise RefusedError(Cause.EXPIRED, "its deadline is long past, or a clock is far off")
-        started = time.perf_counter()
-        decision, event = self._judge.judge(
-            request.id, request.change, request.sender.forest, self._feed.current, self._feed.shadow
-        )
-        sealed = request.key.seal_decision(request.id, decision)
-        results.decisions[request.reply].append((request.id, sealed))
-        if not request.precheck:
-            results.events.append(event.entry())
-            self._tally.count(decision, time.perf_counter() - started)
+    def _decide(self, requests: list[Request], results: _Results) -> None:
+        current, shadow, judged = self._feed.current, self._feed.shadow, []
+        for request in requests:
+            started = time.perf_counter()
+            decision, event = self._judge.judge(
+                request.id, request.change, request.sender.forest, current, shadow
+            )
+            judged.append((request, decision, event, time.perf_counter() - started))
+        for request, decision, event, seconds in judged:
+            sealed = request.key.seal_decision(request.id, decision)
+            results.decisions[request.reply].append((request.id, sealed))
+            if not request.precheck:
+                results.events.append(event.entry())
+                self._tally.count(decision, seconds)
 
     def _dead_letter(self, message: Message, refusal: RefusedError) -> bytes:
         self._tally.errors += 1

@@ -1,10 +1,11 @@
 """Streaming a file of requests through the bulk lane, in order and in bounded memory."""
 
 import asyncio
-import dataclasses
 import itertools
 from collections import deque
 from collections.abc import AsyncGenerator, Iterable
+
+import msgspec
 
 from producers.channel import Channel
 from producers.request_file import BadRow, Row
@@ -58,4 +59,4 @@ async def _ask(
 
 
 def _at(host: str, change: Change) -> Change:
-    return change if change.host else dataclasses.replace(change, host=host)
+    return change if change.host else msgspec.structs.replace(change, host=host)

@@ -1,12 +1,15 @@
 """A password change: what a host or an application asks us to judge."""
 
-from dataclasses import dataclass
 from enum import StrEnum
+from operator import attrgetter
+
+import msgspec
 
 from streams.errors import InputError
 
 MAX_NAME_LENGTH = 1024
 NAME_FIELDS = ("account", "given_name", "surname", "display_name", "host", "domain")
+_names = attrgetter(*NAME_FIELDS)
 
 
 class Password:
@@ -33,8 +36,7 @@ class Operation(StrEnum):
     SET = "set"
 
 
-@dataclass(frozen=True, slots=True)
-class Change:
+class Change(msgspec.Struct, frozen=True):
     """A proposed password and whose it is. Any text may hold NULs and lone surrogates.
 
     Raises `InputError` for a name longer than `MAX_NAME_LENGTH`.
@@ -50,6 +52,8 @@ class Change:
     domain: str = ""
 
     def __post_init__(self) -> None:
+        if len("".join(_names(self))) <= MAX_NAME_LENGTH:
+            return
         for field in NAME_FIELDS:
             if len(getattr(self, field)) > MAX_NAME_LENGTH:
                 raise InputError(f"{field} is longer than {MAX_NAME_LENGTH} characters")

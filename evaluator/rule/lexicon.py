@@ -41,8 +41,10 @@ class Lexicon:
     def whole_match(self, text: str) -> list[Reason]:
         """Step 3: the lists with a term within one edit of `text`."""
         size = len(text)
-        if 0 < self._near_from < size and not self._near_lengths(text, 0)[0] >> size & 1:
-            return []
+        if 0 < self._near_from < size:
+            deleted, replaced, inserted = self._near_lengths(text, 0)
+            if not (deleted | replaced | inserted) >> size & 1:
+                return []
         return [reason for reason, each in self._lists if each.resembles(text)]
 
     def listing(self, text: str) -> list[Reason]:
@@ -80,12 +82,12 @@ class Lexicon:
         room = len(text) - start
         matches: list[str] = []
         if 0 < self._near_from <= room + 1:
-            lengths, term_lengths = self._near_lengths(text, start)
-            if lengths:
+            deleted, replaced, inserted = by_edit = self._near_lengths(text, start)
+            if lengths := deleted | replaced | inserted:
                 for length in descending(lengths):
                     if shortest <= length <= room:
                         piece = text[start : start + length]
-                        if piece not in self._terms and self._is_near(piece, term_lengths):
+                        if piece not in self._terms and self._is_near(piece, by_edit):
                             matches.append(piece)
         return matches
 
@@ -93,17 +95,17 @@ class Lexicon:
         """Both of those."""
         return self.terms_at(text, start, shortest) + self.near_matches_at(text, start, shortest)
 
-    def _is_near(self, text: str, term_lengths: int) -> bool:
+    def _is_near(self, text: str, by_edit: tuple[int, int, int]) -> bool:
+        size = len(text)
         for extra in (-1, 0, 1):
-            length = len(text) - extra
-            if term_lengths >> length & 1:
-                for tree in self._trees[length]:
+            if by_edit[extra + 1] >> size & 1:
+                for tree in self._trees[size - extra]:
                     if holds_neighbour(tree, text, extra):
                         return True
         return False
 
-    def _near_lengths(self, text: str, start: int) -> tuple[int, int]:
-        """The lengths that text at `start` within one edit of a long term can have; the terms'."""
+    def _near_lengths(self, text: str, start: int) -> tuple[int, int, int]:
+        """How long a near match at `start` can be, if its edit deletes, replaces or inserts."""
         first, two, rest_left, rest, rest_right, last_left, last, last_right = self._keys(
             text[start : start + self._opening]
         )
@@ -112,7 +114,7 @@ class Lexicon:
         deleted = later | without_first(rest_left, 0) | without_second(first + last_left, 0)
         replaced = later | without_first(rest, 0) | without_second(first + last, 0)
         inserted = later | without_first(rest_right, 0) | without_second(first + last_right, 0)
-        return deleted >> 1 | replaced | inserted << 1, deleted | replaced | inserted
+        return deleted >> 1, replaced, inserted << 1
 
 
 def _merge(tables: Iterable[Lengths]) -> Lengths:

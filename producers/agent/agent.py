@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import dataclasses
 import logging
 import socket
 import time
@@ -154,7 +153,7 @@ class Agent:
         return failed_open and (self._feed.current is not None or self._options.fail_closed)
 
     def _placed(self, change: Change) -> Change:
-        return dataclasses.replace(
+        return msgspec.structs.replace(
             change,
             host=change.host or self._options.host,
             domain=change.domain or self._options.domain,

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import logging
 import signal
 import sys
@@ -33,6 +34,8 @@ def serve(home: Home, service: Coroutine[Any, Any, object]) -> None:
         )
         # While a thread compiles a policy, each wake of the event loop waits this long.
         sys.setswitchinterval(0.0005)
+        # A batch keeps thousands of objects alive for a moment, and hardly any is in a cycle.
+        gc.set_threshold(20_000)
         with asyncio.Runner(loop_factory=_new_loop) as runner:
             runner.run(_until_signalled(service))
 

@@ -1,6 +1,6 @@
 """Audit events, with the ids that Entra Password Protection uses."""
 
-from collections.abc import Collection
+import functools
 from enum import IntEnum, StrEnum
 
 import msgspec
@@ -91,8 +91,9 @@ _DETAIL_IDS = {
 _TENANT_REASONS = frozenset({"custom_list", "tenant_name"})
 
 
+@functools.cache
 def event_ids(
-    outcome: Outcome, operation: Operation, reasons: Collection[str]
+    outcome: Outcome, operation: Operation, reasons: tuple[str, ...]
 ) -> tuple[int, int | None]:
     """The `event_id` and `detail_id` for a password that a policy has judged."""
     column = operation is Operation.SET
@@ -102,7 +103,7 @@ def event_ids(
     return event_id, _DETAIL_IDS[outcome, _nearest_row(reasons)][column]
 
 
-def _nearest_row(reasons: Collection[str]) -> str:
+def _nearest_row(reasons: tuple[str, ...]) -> str:
     """Entra knows three causes. What the tenant chose counts as custom, and the rest as global."""
     if "user_name" in reasons:
         return "name"

@@ -25,8 +25,8 @@ from streams.records.audit import Outcome, event_ids
     ],
 )
 def test_events_have_entras_ids(outcome, reasons, for_change, for_set):
-    assert event_ids(Outcome(outcome), Operation.CHANGE, reasons) == for_change
-    assert event_ids(Outcome(outcome), Operation.SET, reasons) == for_set
+    assert event_ids(Outcome(outcome), Operation.CHANGE, tuple(reasons)) == for_change
+    assert event_ids(Outcome(outcome), Operation.SET, tuple(reasons)) == for_set
 
 
 class BrokenPolicy:
