@@ -11,8 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 run: .venv/with-run
 	$(BIN)/pwsieve demo
 
+# Most tests wait on other processes, so two at a time nearly halves the run.
 test: .venv/with-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/with-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,9 @@
+import contextlib
+import functools
 import os
+import signal
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +18,11 @@ def pytest_addoption(parser):
     parser.addoption("--soak", action="store_true", help="keep faults up longer; print their table")
 
 
+def pytest_configure():
+    # A shell's background job ignores Ctrl-C, and the processes that we interrupt would too.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_home(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
@@ -24,14 +34,28 @@ def _away_from_the_users_home(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def kafka(tmp_path_factory):
+def kafka(request):
     """The one broker of the test run. Each test is a tenant of its own on it."""
+    if given := getattr(request.config, "workerinput", {}).get("kafka"):
+        address, folder = given
+        return Kafka(address, folder and Path(folder))
+    return _shared_broker(request.config)
+
+
+def pytest_configure_node(node):
+    """In a parallel run the first process owns the broker, and tells the others where it is."""
+    broker = _shared_broker(node.config)
+    node.workerinput["kafka"] = broker.address, broker.folder and str(broker.folder)
+
+
+@functools.cache
+def _shared_broker(config):
+    exits = contextlib.ExitStack()
+    config.add_cleanup(exits.close)
     if IN_CONTAINER:
-        with container_broker() as container:
-            yield container
-    else:
-        with embedded_broker(tmp_path_factory.mktemp("kafka"), EAGER_CLEANING) as broker:
-            yield Kafka(broker.address, broker.folder)
+        return exits.enter_context(container_broker())
+    folder = Path(exits.enter_context(tempfile.TemporaryDirectory(prefix="pws-kafka-")))
+    return Kafka(exits.enter_context(embedded_broker(folder, EAGER_CLEANING)).address, folder)
 
 
 @pytest.fixture

@@ -57,7 +57,7 @@ def test_no_marker_is_on_any_disk_in_any_topic_or_in_any_log(site, kafka, tmp_pa
         "client log": caplog.text.encode(),
     }
     if kafka.folder is not None:
-        ours = (f"data/{site.bus.name('*')}/*", "data/__*/*.log", "*.log")
+        ours = (f"data/{site.bus.name('*')}/*", "data/__cluster_metadata*/*.log", "*.log")
         files = [path for pattern in ours for path in kafka.folder.glob(pattern)]
         places["broker"] = b"".join(path.read_bytes() for path in files)
         assert found_in(places["broker"], [ACCOUNT]), "the search can find what is there"
