@@ -33,13 +33,13 @@ async def submit(
         while failure is None:
             batch: list[Row | BadRow] = []
             try:
-                batch.extend(itertools.islice(remaining, _BATCH_ROWS))
+                # In a thread: while a slow pipe held the loop, decisions would seem overdue.
+                await asyncio.to_thread(batch.extend, itertools.islice(remaining, _BATCH_ROWS))
             except InputError as error:
                 failure = error
             if not batch:
                 break
             in_flight.append(asyncio.create_task(_ask(channel, batch, host, patience)))
-            await asyncio.sleep(0)  # Let the batch set off while the next is read.
             if len(in_flight) == _BATCHES_IN_FLIGHT:
                 yield await in_flight.popleft()
         while in_flight:

@@ -1,5 +1,6 @@
 """`pwsieve submit`"""
 
+import asyncio
 import contextlib
 import socket
 import sys
@@ -52,15 +53,15 @@ async def _send(channel: Channel, file: Path, printer: ResultPrinter, timeout: f
             batches = submit(channel, rows, host=socket.gethostname(), patience=timeout)
             async with contextlib.aclosing(batches):
                 async for batch in batches:
-                    for result in batch:
-                        _print(printer, result)
+                    await asyncio.to_thread(_print, printer, batch)  # A pager may block.
 
 
-def _print(printer: ResultPrinter, result: Result) -> None:
-    if isinstance(result, BadRow):
-        printer.bad_row(result)
-        return
-    row, decision = result
-    printer.result(
-        row.id, decision, policy_version=decision.policy_version, event_id=decision.event_id
-    )
+def _print(printer: ResultPrinter, batch: list[Result]) -> None:
+    for result in batch:
+        if isinstance(result, BadRow):
+            printer.bad_row(result)
+            continue
+        row, decision = result
+        printer.result(
+            row.id, decision, policy_version=decision.policy_version, event_id=decision.event_id
+        )

@@ -15,6 +15,7 @@ from aiokafka.protocol.metadata import MetadataRequest
 
 from streams.errors import AccessError, InputError, UnreachableError
 from streams.kafka import listener
+from streams.kafka.bad_headers import tolerate_bad_headers
 from streams.kafka.log_filters import install_log_filters
 
 _PROBE_SECONDS = 5
@@ -55,6 +56,7 @@ class Connection:
 
     def __post_init__(self) -> None:
         install_log_filters()
+        tolerate_bad_headers()
         try:
             collect_hosts(self.bootstrap)
         except ValueError:

@@ -106,6 +106,10 @@ class Tail:
                     log.warning("Can't read %s: %s", self._topic, error)
                 self._refusal = error if isinstance(error, AccessError) else None
                 await asyncio.sleep(_RETRY_SECONDS)
+            except Exception:
+                # Nobody awaits this task, so to end would be to go deaf without a word.
+                log.exception("Failed to handle records of %s", self._topic)
+                await asyncio.sleep(_RETRY_SECONDS)
             async with self._polled:
                 self._polled.notify_all()
 

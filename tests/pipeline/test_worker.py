@@ -2,18 +2,22 @@ import asyncio
 import itertools
 import json
 import os
+import subprocess
+import time
 import urllib.error
 import urllib.request
 
 import msgspec
 import pytest
-from aiokafka import TopicPartition
+from aiokafka import AIOKafkaProducer, TopicPartition
+from aiokafka.producer import message_accumulator
+from aiokafka.record import default_records
 from prometheus_client.parser import text_string_to_metric_families
 
 import pwsieve
 from evaluator.rule import Mode, Policy, PolicySpec, StoreRef
 from policy_publisher.stores import build_store
-from pwsieve.stack.children import free_ports
+from pwsieve.stack.children import free_ports, pwsieve_command
 from streams.change import Change, Password
 from streams.files.text import TextFile
 from streams.kafka.topics import Lane, Topic
@@ -207,3 +211,42 @@ def test_a_missing_store_is_loud_until_it_is_installed(site, tmp_path):
     assert metrics["pwsieve_passwords_rejected_total"] == 2
     assert metrics["pwsieve_request_errors_total"] == 1
     assert metrics["pwsieve_policy_version"] == 1
+
+
+async def test_compressed_batches_and_undecodable_headers_stop_nobody(site, monkeypatch):
+    class NotUtf8(str):
+        def encode(self, *_):
+            return b"\xff\xfe"
+
+    # Only the pure Python builder lets us write such a header.
+    builder = default_records._DefaultRecordBatchBuilderPy
+    monkeypatch.setattr(message_accumulator, "DefaultRecordBatchBuilder", builder)
+    site.publish("harbor")
+    site.worker()
+    request = sealed_request(site.home.credential(Role.CLIENT), account="compressed" * 100)
+    async with AIOKafkaProducer(
+        bootstrap_servers=site.bus.connection.bootstrap, compression_type="lz4"
+    ) as producer:
+        for topic in (Topic.REQUESTS, Topic.POLICY, Topic.KEYS):
+            batch = producer.create_batch()
+            batch.append(key=b"k", value=b"x", timestamp=None, headers=[(NotUtf8("ab"), b"")])
+            await (await producer.send_batch(batch, site.bus.name(topic), partition=0))
+        await producer.send_and_wait(site.bus.name(Topic.REQUESTS), request, partition=0)
+
+    assert site.events(1)[0].account.startswith("compressed")
+    (letter,) = eventually(lambda: site.read(Topic.DEAD_LETTERS))
+    assert decode(letter.value, DeadLetter).cause == "malformed"
+    assert site.publish("quokka") == 2
+
+
+def test_submit_waits_out_a_slow_pipe(site):
+    site.publish("harbor")
+    site.worker()
+    command = pwsieve_command(site.path, "submit", "-", "--timeout=3")
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as submit:
+        submit.stdin.write(b"vq8wxk7#-some-padding\n" * 4000)
+        submit.stdin.flush()
+        site.events(1)
+        time.sleep(3.5)  # The pause is the subject of the test.
+        output, _ = submit.communicate(b"harbor\n", timeout=PATIENCE)
+    assert (submit.returncode, len(output.splitlines())) == (0, 4001)
