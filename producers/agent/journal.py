@@ -20,6 +20,7 @@ _RESERVE_BYTES = 1 << 20
 # As many of them wait in memory, if the disk takes none.
 _RESERVE_EVENTS = 4000
 _GATHER_SECONDS = 0.05
+_RETRY_SECONDS = 5
 _BATCH_EVENTS = 1000
 
 log = logging.getLogger(__name__)
@@ -67,10 +68,15 @@ class Journal:
         """For ever: send what is recorded, and drop it only once the bus has acknowledged it."""
         while True:
             self._waiting.clear()
-            while oldest := self._spool.oldest():
-                path, events = oldest
-                await _send(outbox, events)
-                self._spool.remove(path)
+            try:
+                while oldest := self._spool.oldest():
+                    path, events = oldest
+                    await _send(outbox, events)
+                    self._spool.remove(path)
+            except OSError as error:
+                log.warning("Can't read the spool, and will try again: %s", error)
+                await asyncio.sleep(_RETRY_SECONDS)
+                self._waiting.set()
             unwritten = list(self._unwritten)
             await _send(outbox, unwritten)
             del self._unwritten[: len(unwritten)]

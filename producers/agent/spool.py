@@ -57,7 +57,7 @@ class Spool:
             self.close()
 
     def oldest(self) -> tuple[Path, list[AuditEvent]] | None:
-        """The oldest file and its events. Nothing more is added to that file."""
+        """The oldest file and its events. Nothing more is added to it. Raises `OSError`."""
         path = next(iter(self._counts), None)
         if path is None:
             return None
@@ -83,14 +83,14 @@ class Spool:
 
 
 def read_events(path: Path) -> list[AuditEvent]:
-    """The events in a spool file, as far as it is whole."""
+    """The events in a spool file, as far as it is whole. Raises `OSError`."""
     events, whole = [], 0
     try:
         data = path.read_bytes()
         for payload in _payloads(data):
             events.append(decode(payload, AuditEvent))
             whole += _HEADER.size + len(payload)
-    except (OSError, RecordError) as error:
+    except (FileNotFoundError, RecordError) as error:
         log.warning("Can't read all of %s: %s", path, error)
         return events
     if whole < len(data):

@@ -1,7 +1,9 @@
+import errno
 import os
 import tempfile
 from pathlib import Path
 
+import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
@@ -74,3 +76,16 @@ def test_a_full_spool_stops_growing_and_keeps_the_count(tmp_path):
     assert len({event.id for event in kept + counted}) == 101
     assert counted == list(expand(kind))
     assert {(event.event_id, event.account) for event in counted} == {(30001, "")}
+
+
+def test_a_file_that_cannot_be_read_just_now_is_kept(tmp_path, monkeypatch):
+    def out_of_descriptors(_):
+        raise OSError(errno.EMFILE, "Too many open files")
+
+    spool, written = Spool(tmp_path), events(1)
+    spool.append(written[0])
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "read_bytes", out_of_descriptors)
+        with pytest.raises(OSError, match="Too many"):
+            drain(spool)
+    assert drain(spool) == written
