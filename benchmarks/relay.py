@@ -5,6 +5,7 @@ It does nothing else, so no worker on the same client and broker can be faster.
 """
 
 import asyncio
+import logging
 import sys
 import time
 
@@ -51,4 +52,5 @@ async def forward(producer, target, partition, messages, size):
 
 
 if __name__ == "__main__":
+    logging.disable()
     uvloop.run(relay(*sys.argv[1:]))

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import os
 import signal
 import statistics
@@ -23,6 +24,7 @@ from tests.support.site import Site, temporary_site
 
 @contextlib.contextmanager
 def broker_address() -> Iterator[str]:
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL)  # It logs each retry as an error.
     with tempfile.TemporaryDirectory() as folder, embedded_broker(Path(folder)) as broker:
         yield broker.address
 

@@ -1,7 +1,9 @@
 """Workers beside a bare relay: requests a second, CPU for each, and memory over a long stream."""
 
 import argparse
+import contextlib
 import os
+import statistics
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,6 +22,8 @@ from streams.trust.key_state import KeyState
 from streams.trust.sealing import Sealer
 from tests.support.site import Site
 from tests.support.waiting import finish
+
+ROUNDS = 5
 
 
 def sealed(site: Site, count: int) -> list[Entry]:
@@ -55,24 +59,22 @@ def drain(site: Site, pids: Sequence[int], requests: list[Entry]) -> tuple[float
     return finish(work())
 
 
-def steady(site: Site, pids: Sequence[int], count: int) -> tuple[float, float]:
-    """The middle of three runs, after one to warm the broker up."""
-    requests = sealed(site, count)
-    return sorted([drain(site, pids, requests) for _ in range(4)][1:])[1]
-
-
 def beside_relay(address: str, count: int) -> None:
-    with rig.default_site(address) as site, rig.relay(site, Lane.BULK) as pid:
-        results = {"bare batch relay": steady(site, [pid], count)}
-    for workers in (1, 2, 3):
-        with rig.default_site(address) as site:
-            pids = [site.worker().process.pid for _ in range(workers)]
-            results[f"{workers} worker(s)"] = steady(site, pids, count)
-    best = results["bare batch relay"][0]
-    rig.print_table(
-        ("", "Requests a second", "Of the relay's", "CPU µs each"),
-        [(name, f"{n:,.0f}", f"{n / best:.0%}", f"{us:.0f}") for name, (n, us) in results.items()],
-    )
+    """Medians of rounds in which all take a turn, so that a noisy machine hits them alike."""
+    with contextlib.ExitStack() as exits:
+        site = exits.enter_context(rig.default_site(address))
+        entrants = {"bare batch relay": (site, [exits.enter_context(rig.relay(site, Lane.BULK))])}
+        for workers, name in enumerate(("1 worker", "2 workers", "3 workers"), 1):
+            site = exits.enter_context(rig.default_site(address))
+            entrants[name] = site, [site.worker().process.pid for _ in range(workers)]
+        jobs = [(site, pids, sealed(site, count)) for site, pids in entrants.values()]
+        rounds = [[drain(*job) for job in jobs] for _ in range(1 + ROUNDS)][1:]  # One warms up.
+    rows = []
+    for place, name in enumerate(entrants):
+        rate, cpu = (statistics.median(each[place][n] for each in rounds) for n in (0, 1))
+        share = statistics.median(each[place][0] / each[0][0] for each in rounds)
+        rows.append((name, f"{rate:,.0f}", f"{share:.1%}", f"{cpu:.0f}"))
+    rig.print_table(("", "Requests a second", "Of the relay's", "CPU µs each"), rows)
 
 
 def memory(address: str, counts: Sequence[int]) -> None:
