@@ -49,6 +49,7 @@ class _Results:
     decisions: defaultdict[int, list[Entry]] = field(default_factory=lambda: defaultdict(list))
     events: list[Entry] = field(default_factory=list)
     dead_letters: list[Entry] = field(default_factory=list)
+    keys_checked: bool = False
 
 
 class Worker:
@@ -65,9 +66,7 @@ class Worker:
         self._feed = PolicyFeed(bus, self._keys, compile_policy, cache)
         self._judge = Judge(bus.tenant.name, Role.WORKER, f"{host}-{os.urandom(3).hex()}")
         self._tally = Tally()
-        self._station = Station(
-            self._judge, self._feed, self._tally, host, self._keys.holder.forest
-        )
+        self._station = Station(self._judge, self._feed, self._tally, host, self._keys.holder)
         # Each lane has its own connections, so a person never waits behind a bulk batch.
         self._outboxes = {lane: Outbox(bus) for lane in Lane}
         self._intakes = [Intake(bus, lane.requests, partial(self._process, lane)) for lane in Lane]
@@ -126,7 +125,7 @@ class Worker:
                 try:
                     request = self._opener.open(message.value)
                 except RefusedError as refusal:
-                    request = await self._open_again(message, refusal)
+                    request = await self._open_again(message, refusal, results)
                 if 0 < request.deadline < cutoff:
                     raise RefusedError(Cause.EXPIRED, "it is long overdue, or a clock is far off")
             except RefusedError as refusal:
@@ -135,10 +134,13 @@ class Worker:
                 requests.append(request)
         return requests
 
-    async def _open_again(self, message: Message, refusal: RefusedError) -> Request:
+    async def _open_again(
+        self, message: Message, refusal: RefusedError, results: _Results
+    ) -> Request:
         """After a rotation, a sender may see the new keyring a moment before we do."""
-        if refusal.cause is not Cause.KEY_NOT_PUBLISHED:
+        if refusal.cause is not Cause.KEY_NOT_PUBLISHED or results.keys_checked:
             raise refusal
+        results.keys_checked = True
         await until_reachable(self._feed.catch_up_keys)
         return self._opener.open(message.value)
 

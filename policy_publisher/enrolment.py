@@ -10,11 +10,13 @@ from filelock import FileLock, Timeout
 
 from policy_publisher.authority import Authority
 from streams.errors import InputError
+from streams.fleet import read_fleet
 from streams.kafka.bus import Bus, MissingTopicError
 from streams.kafka.outbox import Outbox
 from streams.kafka.provision import provision
 from streams.kafka.tail import Tail
 from streams.kafka.topics import Topic
+from streams.private_file import write_private
 from streams.records.codec import now_ms
 from streams.trust.credential import Credential, Role, read_key_file, write_key_file
 from streams.trust.key_state import KeyState
@@ -42,6 +44,18 @@ class Registrar:
                 "run `pwsieve init` or `pwsieve up`, or use the home that has it"
             )
         return read_key_file(self.path, Authority)
+
+    @property
+    def highest_version(self) -> int:
+        """Of the policies published from here. Hosts remember it even if Kafka loses the topic."""
+        try:
+            return int(self.path.with_suffix(".version").read_bytes())
+        except (OSError, ValueError):
+            return 0
+
+    def note_version(self, version: int) -> None:
+        with contextlib.suppress(OSError):  # The key may be on a read-only mount.
+            write_private(self.path.with_suffix(".version"), b"%d\n" % version)
 
     def enroll(self, role: Role, name: str, forest: str, out: Path) -> Credential:
         """Write a new credential to `out`. Needs no Kafka."""
@@ -72,12 +86,14 @@ class Registrar:
                 self._adopt(state)
         return state
 
-    async def rotate(self, bus: Bus, revoke: str | None = None) -> Authority:
+    async def rotate(
+        self, bus: Bus, revoke: str | None = None, *, force: bool = False
+    ) -> Authority:
         """Publish a new generation of keys, after revoking the credential of that id or name."""
         with self._locked():
             authority = self._adopt(state := await _read_keys(bus, self.load()))
-            if state.keyring is not None:
-                _require_full_register(authority, _keyring(state))
+            if not force:
+                await _require_full_register(bus, authority, state)
             rotated = authority.rotate(now_ms(), authority.find(revoke) if revoke else None)
             # The topic first: no credential may hold keys that the workers can't get.
             if _keyring(await _publish(bus, rotated)).sealing != rotated.keys.sealing:
@@ -122,11 +138,12 @@ def _keyring(state: KeyState) -> Keyring:
     return unverified(state.keyring or b"", Keyring)
 
 
-def _require_full_register(authority: Authority, keyring: Keyring) -> None:
-    parcels = keyring.parcels.values()
-    known = {holder.id for holder in authority.holders}
-    if any(holder not in known for parcel in parcels for holder in parcel.wrapped):
+async def _require_full_register(bus: Bus, authority: Authority, state: KeyState) -> None:
+    parcels = _keyring(state).parcels.values() if state.keyring else ()
+    in_use = {holder for parcel in parcels for holder in parcel.wrapped}
+    in_use |= {member.heartbeat.credential for member in (await read_fleet(bus)).members(now_ms())}
+    if strangers := in_use - {"", *(holder.id for holder in authority.holders)}:
         raise InputError(
-            "this copy of the publisher's key is out of date, and a rotation from it would shut "
-            "out hosts that were enrolled since: use the copy that enrolled them"
+            f"this copy of the publisher's key is out of date: a rotation from it would shut out "
+            f"{len(strangers)} credential(s) issued since. Use the newer copy, or --force"
         )

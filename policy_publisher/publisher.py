@@ -40,6 +40,7 @@ class ConflictError(InputError):
 class Published:
     version: int
     shadow: bool
+    created: int
     changed: bool
     """False if this very policy was there already, so that nothing was written."""
 
@@ -89,17 +90,18 @@ class Publisher:
         await self.refresh()
         standing = self._log.shadow if shadow else self._log.current
         if standing is not None and self._holds(standing, sections):
-            return Published(standing.version, shadow, changed=False)
+            return Published(standing.version, shadow, standing.created, changed=False)
         return await self._add_version(sections, shadow, note, after)
 
     async def rollback(self, version: int | None = None) -> Published:
-        """Publish an earlier policy again; by default the one in force before this one."""
+        """Publish an earlier policy again; by default the last that differs from this one."""
         await self.refresh()
         if version is None:
-            enforced = [m.version for m in self._log.versions().values() if not m.shadow]
-            if len(enforced) < 2:
-                raise InputError("there is no earlier version to go back to")
-            version = enforced[1]
+            current = self.archive.sections()
+            former = (m for m in self._log.versions().values() if not m.shadow)
+            version = next((m.version for m in former if not self._holds(m, current)), None)
+        if version is None:
+            raise InputError("there is no earlier version to go back to")
         return await self.publish(self.archive.sections(version), note=f"rollback to {version}")
 
     async def promote(self, expected: int | None = None) -> Published:
@@ -140,22 +142,24 @@ class Publisher:
             current = self._log.current
             if after is not None and after != (current.version if current else 0):
                 raise ConflictError("someone else has published since: look at the policy again")
-            if (version := await self._claim_next_version(packed, shadow)) is not None:
+            if manifest := await self._claim_next_version(packed, shadow):
                 await self._tidy(packed)
-                return Published(version, shadow, changed=True)
+                return Published(manifest.version, shadow, manifest.created, changed=True)
         raise ConflictError("other publishers won every attempt: try again")
 
-    async def _claim_next_version(self, packed: Packed, shadow: bool) -> int | None:
+    async def _claim_next_version(self, packed: Packed, shadow: bool) -> Manifest | None:
         """The manifest comes last, so a version is whole before anyone hears of it."""
         newest = self._log.newest
-        version = newest.version + 1 if newest else 1
-        signed = sign(packed.manifest(version, created=now_ms(), shadow=shadow), self._root_key)
+        version = 1 + max(newest.version if newest else 0, self._registrar.highest_version)
+        manifest = packed.manifest(version, created=now_ms(), shadow=shadow)
+        signed = sign(manifest, self._root_key)
         key = manifest_key(version, signed)
         await self._supply(_chunk_records(packed))
         await self._outbox.send(Topic.POLICY, [(key, signed)])
         await self._tail.catch_up()
         if key in self._log.versions():
-            return version
+            self._registrar.note_version(version)
+            return manifest
         await self._outbox.send(Topic.POLICY, [(key, None)])
         return None
 

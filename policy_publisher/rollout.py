@@ -25,19 +25,21 @@ async def await_rollout(
         news.set()
 
     clock = asyncio.get_running_loop().time
-    give_up = clock() + seconds
+    started = clock()
+    give_up = started + seconds
     async with Tail(bus, Topic.HEARTBEATS, absorb) as tail:
         await tail.catch_up()
+        newest = max((member.seen for member in fleet.members(0)), default=now_ms())
         while True:
-            live = _live(fleet)
+            # Were our clock fast, everyone would look dead, and there would be nobody to wait for.
+            live = _live(fleet, min(now_ms(), newest + int((clock() - started) * 1000)))
             behind = [heartbeat for heartbeat in live if not _has(heartbeat, published)]
             if not behind or clock() >= give_up:
                 return [heartbeat for heartbeat in live if heartbeat not in behind], behind
             await wait_for_signal(news, min(1, give_up - clock()))
 
 
-def _live(fleet: Fleet) -> list[Heartbeat]:
-    now = now_ms()
+def _live(fleet: Fleet, now: int) -> list[Heartbeat]:
     return [
         member.heartbeat
         for member in fleet.members(now)
@@ -46,5 +48,8 @@ def _live(fleet: Fleet) -> list[Heartbeat]:
 
 
 def _has(heartbeat: Heartbeat, published: Published) -> bool:
-    on_trial = heartbeat.shadow_version if published.shadow else 0
-    return max(heartbeat.policy_version, on_trial) >= published.version
+    if published.shadow and heartbeat.shadow_version >= published.version:
+        return True
+    # The date tells a later version from a higher number on a topic that has since been lost.
+    fresh = (heartbeat.policy_date or 0) >= published.created
+    return fresh and heartbeat.policy_version >= published.version

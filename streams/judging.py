@@ -137,7 +137,9 @@ def _classify(verdict: Verdict, change: Change) -> tuple[Outcome, int, int | Non
 
 def _second_opinion(shadow: Loaded, change: Change) -> ShadowVerdict | None:
     verdict = _guarded_check(shadow, change)
-    return ShadowVerdict(shadow.version, verdict.compliant, verdict.reasons) if verdict else None
+    if verdict is None or verdict.degraded:
+        return None
+    return ShadowVerdict(shadow.version, verdict.compliant, verdict.reasons)
 
 
 def _guarded_check(loaded: Loaded | None, change: Change) -> Verdict | None:

@@ -10,6 +10,7 @@ from streams.records.audit import AuditEvent, EventId
 from streams.records.codec import now_ms
 from streams.records.heartbeat import Heartbeat
 from streams.tally import Tally
+from streams.trust.credential import Certificate
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Station:
     feed: PolicyFeed
     tally: Tally
     host: str
-    forest: str
+    holder: Certificate
     domain: str = ""
 
     def heartbeat(self, *, lag: int, problems: tuple[str, ...] = ()) -> Heartbeat:
@@ -30,13 +31,14 @@ class Station:
             host=self.host,
             software_version=SOFTWARE_VERSION,
             tenant=self.judge.tenant,
-            forest=self.forest,
+            forest=self.holder.forest,
+            credential=self.holder.id,
             domain=self.domain,
             policy_version=current.version if current else 0,
             policy_date=current.manifest.created if current else None,
             shadow_version=shadow.version if shadow else 0,
             lag=lag,
-            problems=self.feed.problems + problems,
+            problems=self.feed.problems + self.feed.shadow_problems + problems,
             counters=self.tally.snapshot(),
         )
 

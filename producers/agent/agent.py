@@ -71,7 +71,7 @@ class Agent:
         self._judge = Judge(bus.tenant.name, Role.AGENT, options.host, options.fail_closed)
         self._tally = Tally()
         self._station = Station(
-            self._judge, self._feed, self._tally, options.host, keys.holder.forest, options.domain
+            self._judge, self._feed, self._tally, options.host, keys.holder, options.domain
         )
         self._outbox = Outbox(bus)
         self._uplink = Uplink(Channel(bus, keys, Lane.INTERACTIVE), options.deadline)
@@ -134,7 +134,7 @@ class Agent:
         decision, event = self._judge.judge(
             request_id,
             change,
-            self._station.forest,
+            self._station.holder.forest,
             self._feed.current,
             self._feed.shadow,
             fallback,

@@ -6,6 +6,10 @@ from pwsieve.cli.conventions import current_home, home_option, json_option
 from pwsieve.cli.output import print_json, print_table, when
 from pwsieve.cli.running import run
 
+_force_option = click.option(
+    "--force", is_flag=True, help="Even if that shuts out credentials that this home did not issue."
+)
+
 
 @click.group("keys", epilog="Example: pwsieve keys revoke dc01")
 @home_option
@@ -32,25 +36,27 @@ def list_credentials(as_json: bool) -> None:
 
 
 @command.command(epilog="Example: pwsieve keys rotate")
+@_force_option
 @json_option
 @home_option
-def rotate(as_json: bool) -> None:
+def rotate(force: bool, as_json: bool) -> None:
     """Replace the sealing and policy keys. Running components follow, and lose no request."""
-    _rotate(None, as_json)
+    _rotate(None, force, as_json)
 
 
 @command.command(epilog="Example: pwsieve keys revoke dc01")
 @click.argument("credential")
+@_force_option
 @json_option
 @home_option
-def revoke(credential: str, as_json: bool) -> None:
+def revoke(credential: str, force: bool, as_json: bool) -> None:
     """Revoke the credential with this name or id, and rotate the keys that it knew."""
-    _rotate(credential, as_json)
+    _rotate(credential, force, as_json)
 
 
-def _rotate(revoking: str | None, as_json: bool) -> None:
+def _rotate(revoking: str | None, force: bool, as_json: bool) -> None:
     home = current_home()
-    authority = run(home, home.registrar.rotate(home.bus(), revoking))
+    authority = run(home, home.registrar.rotate(home.bus(), revoking, force=force))
     revoked = authority.revoked[-1] if revoking else None
     if as_json:
         print_json({"generation": authority.keys.generation, "revoked": revoked})

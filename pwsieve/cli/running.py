@@ -6,14 +6,13 @@ import gc
 import logging
 import signal
 import sys
-from collections.abc import Coroutine
+from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
 from pwsieve.home import Home
 
 T = TypeVar("T")
 
-_STOP_SIGNALS = (signal.SIGTERM, signal.SIGINT)
 _OUR_PACKAGES = ("evaluator", "policy_publisher", "producers", "pwsieve", "streams")
 
 
@@ -53,14 +52,21 @@ async def _until_signalled(service: Coroutine[Any, Any, object]) -> None:
     task = asyncio.create_task(service)
 
     def stop(*_: object) -> None:
-        for number in _STOP_SIGNALS:
-            signal.signal(number, signal.SIG_IGN)  # A second must not cut the tidying short.
+        # Not SIG_IGN yet, which a child would inherit.
+        _on_stop_signal(lambda *_: None)
         loop.call_soon_threadsafe(task.cancel)
 
-    for number in _STOP_SIGNALS:
-        signal.signal(number, stop)  # Not `add_signal_handler`, which Windows lacks.
-    with contextlib.suppress(asyncio.CancelledError):
-        await task
+    _on_stop_signal(stop)
+    try:
+        with contextlib.suppress(asyncio.CancelledError):
+            await task
+    finally:
+        _on_stop_signal(signal.SIG_IGN)  # A second signal must not cut the tidying short.
+
+
+def _on_stop_signal(handler: Callable[..., None] | signal.Handlers) -> None:
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, handler)  # Not `add_signal_handler`, which Windows lacks.
 
 
 def _new_loop() -> asyncio.AbstractEventLoop:

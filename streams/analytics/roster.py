@@ -91,7 +91,7 @@ async def forget(bus: Bus, names: Sequence[str]) -> None:
     members = (await read_fleet(bus)).members(now_ms())
     keys = {member.heartbeat.key.decode(): member.heartbeat.key for member in members}
     if unknown := [name for name in names if name not in keys]:
-        raise InputError(f"{unknown[0]!r} is not in the fleet: give ROLE/NAME, as in agent/dc1")
+        raise InputError(f"{unknown[0]!r} is not in the fleet: give ROLE/NAME or ROLE/NAME@DOMAIN")
     async with Outbox(bus) as outbox:
         await outbox.send(Topic.HEARTBEATS, [(keys[name], None) for name in names])
 

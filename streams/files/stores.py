@@ -18,7 +18,7 @@ STORE_SUFFIX = ".store"
 _DIGEST_BYTES = 32
 # A small store is quick to verify again, and could change twice within one tick of its file times.
 _REMEMBER_FROM_BYTES = 32 * MIB
-_verified: set[tuple[int, ...]] = set()
+_intact: dict[tuple[int, ...], bool] = {}
 
 _Store = TypeVar("_Store")
 
@@ -74,11 +74,14 @@ def map_store(path: Path, on_progress: Progress | None = None) -> mmap.mmap:
         with path.open("rb") as file:
             stat = os.fstat(file.fileno())
             identity = (stat.st_dev, stat.st_ino, stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns)
-            if identity not in _verified and not _is_intact(file, stat.st_size, on_progress):
+            intact = _intact.get(identity)
+            if intact is None:
+                intact = _is_intact(file, stat.st_size, on_progress)
+            if stat.st_size >= _REMEMBER_FROM_BYTES:
+                _intact[identity] = intact
+            if not intact:
                 cause = "the store is damaged: its content does not match its digest"
                 raise FileError(path, None, f"{cause}; copy or build it again")
-            if stat.st_size >= _REMEMBER_FROM_BYTES:
-                _verified.add(identity)
             mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except OSError as error:
         raise FileError(path, None, f"can't be read: {error.strerror}") from None

@@ -70,6 +70,12 @@ class PolicyFeed:
         skipped = tuple(text for version, text in self._unusable.items() if version > floor)
         return skipped + (self.current.policy.problems if self.current else ())
 
+    @property
+    def shadow_problems(self) -> tuple[str, ...]:
+        """Why the shadow policy records nothing. No decision suffers from these."""
+        problems = self.shadow.policy.problems if self.shadow else ()
+        return tuple(f"in the shadow policy, {problem}" for problem in problems)
+
     async def restore(self) -> None:
         """Put the cached policy in force. Needs no Kafka."""
         try:
@@ -118,6 +124,8 @@ class PolicyFeed:
             self.shadow = None
         elif self.shadow is None or self.shadow.version < trial.version:
             self.shadow = await self._load(trial, source.records_of(trial))
+        else:
+            self.shadow = await self._mended(self.shadow)
         if self.current is not before[0] or self.shadow is not before[1]:
             self.swapped.set()
         await self._save()
@@ -132,12 +140,15 @@ class PolicyFeed:
             ):
                 log.info("Policy version %d is in force", loaded.version)
                 return loaded
-        if current is not None and current.policy.problems:
-            # A missing store may have been put in place since.
-            again = await self._load(current.manifest, current.records)
-            if again is not None and again.policy.problems != current.policy.problems:
+        return current and await self._mended(current)
+
+    async def _mended(self, loaded: Loaded) -> Loaded:
+        """A missing store may have been put in place since."""
+        if loaded.policy.problems:
+            again = await self._load(loaded.manifest, loaded.records)
+            if again is not None and again.policy.problems != loaded.policy.problems:
                 return again
-        return current
+        return loaded
 
     async def _load(self, manifest: Manifest, records: SignedRecords) -> Loaded | None:
         version = manifest.version

@@ -30,6 +30,8 @@ class Heartbeat(Record, frozen=True, kw_only=True):
     tenant: str
     forest: str = ""
     domain: str = ""
+    credential: str = ""
+    """The id of a worker's or an agent's credential."""
     running: bool = True
     policy_version: int = 0
     policy_date: int | None = None
@@ -45,4 +47,5 @@ class Heartbeat(Record, frozen=True, kw_only=True):
 
     @property
     def key(self) -> bytes:
-        return f"{self.role}/{self.instance}".encode()
+        # Every domain may have a dc01.
+        return f"{self.role}/{self.instance}{self.domain and '@'}{self.domain}".encode()

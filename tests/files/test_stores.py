@@ -54,7 +54,7 @@ def test_any_flipped_bit_is_noticed(write, position, bit):
 
 def test_a_large_store_is_read_through_again_only_once_it_changes(write, monkeypatch):
     monkeypatch.setattr(stores, "_REMEMBER_FROM_BYTES", 1)
-    monkeypatch.setattr(stores, "_verified", set())
+    monkeypatch.setattr(stores, "_intact", {})
     path, reads = write("sample.store", DATA), []
     map_store(path, reads.append)
     map_store(path, reads.append)

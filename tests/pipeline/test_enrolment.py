@@ -93,9 +93,11 @@ def test_an_old_copy_of_the_publishers_key_can_publish_but_not_shut_hosts_out(
     with temporary_site(kafka.address) as copy:
         shutil.copy2(site.home.registrar.path, copy.path)
         site.run("enroll", "agent", "--name", "dc02", "--out", tmp_path / "dc02.key")
+        site.agent("--credential", tmp_path / "dc02.key")
+        assert "out of date" in copy.run("keys", "rotate", status=2).stderr
         site.run("keys", "rotate")
         assert copy.publish("harbor") == 1
-        assert "out of date" in copy.run("keys", "rotate", status=2).stderr
+        assert copy.json("keys", "rotate", "--force")["generation"] == 3
 
 
 def test_tenants_on_one_cluster_do_not_affect_each_other(site, other_site):

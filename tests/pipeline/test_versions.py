@@ -1,18 +1,22 @@
 import asyncio
+import shutil
 import signal
 import sys
 
 import pytest
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
-from evaluator.rule import Mode, PolicySpec
+from evaluator.rule import Mode, PolicySpec, StoreRef
+from policy_publisher import rollout
 from policy_publisher.publisher import ConflictError, Publisher
 from policy_publisher.retention import KEPT_VERSIONS
 from pwsieve.stack.children import spawn
 from streams.kafka.provision import mismatches
 from streams.kafka.topics import Topic
 from streams.policy.archive import read_archive
+from streams.records.codec import now_ms
 from streams.trust.credential import Role
+from tests.support.site import temporary_site
 from tests.support.waiting import PATIENCE, eventually, finish, soon
 
 
@@ -201,4 +205,48 @@ def test_a_shadow_is_recorded_without_effect_until_it_is_promoted(site, tmp_path
     assert site.json("policy", "abandon", "--wait")["version"] == 5
     assert not site.check("quokkaberry#7")[0].accepted
     assert [event.shadow for event in site.events(5)[2:]] == [None] * 3
+    site.run("policy", "rollback")
+    assert site.json("policy", "history")[0]["note"] == "rollback to 1"
     assert "no shadow policy" in site.run("policy", "promote", status=2).stderr
+
+
+def test_after_the_topic_is_lost_a_publish_still_reaches_the_hosts(site, tmp_path):
+    site.publish("harbor")
+    site.publish("lucerne")
+    site.worker()
+    publish = ("policy", "publish", "--wait", "--timeout=1")
+
+    def lose_topic():
+        site.write(Topic.POLICY, *((message.key, None) for message in site.read(Topic.POLICY)))
+
+    lose_topic()
+    assert site.publish("quokka") == 3
+    assert not site.check("quokka")[0].accepted
+
+    lose_topic()
+    (site.path / "publisher.version").unlink()
+    assert "still on 3" in site.run(*publish, policy_file(tmp_path, "other"), status=1).stdout
+
+
+async def test_wait_tells_namesakes_apart_even_with_a_fast_clock(site, kafka, monkeypatch):
+    with temporary_site(kafka.address, domain="apac.example") as elsewhere:
+        shutil.copytree(site.path / "credentials", elsewhere.path / "credentials")
+        elsewhere.agent("--name", "dc01").signal(signal.SIGSTOP)
+        site.configure(domain="emea.example")
+        site.agent("--name", "dc01")
+        async with Publisher(site.bus, site.home.registrar) as publisher:
+            published = await publisher.publish(sections("harbor"))
+        await soon(lambda: any(beat.policy_version for beat in site.heartbeats(Role.AGENT)))
+        monkeypatch.setattr(rollout, "now_ms", lambda: now_ms() + 300_000)
+        reached, behind = await rollout.await_rollout(site.bus, published, 0)
+    assert [beat.domain for beat in reached + behind] == ["emea.example", "apac.example"]
+    assert len(behind) == 1
+
+
+def test_a_shadow_without_its_store_says_so_and_records_nothing(site):
+    site.publish("harbor")
+    site.worker()
+    site.publish(shadow=True, stores=[StoreRef("0" * 64, "sample")])
+    site.check("harbor")
+    assert site.events(1)[0].shadow is None
+    assert "in the shadow policy" in site.heartbeats(Role.WORKER)[0].problems[0]

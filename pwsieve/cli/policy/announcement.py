@@ -30,7 +30,11 @@ class Announcer:
     as_json: bool
 
     async def announce(self, bus: Bus, published: Published) -> ExitStatus:
-        facts: dict[str, object] = dict(vars(published))
+        facts: dict[str, object] = {
+            "version": published.version,
+            "shadow": published.shadow,
+            "changed": published.changed,
+        }
         kind = "shadow version" if published.shadow else "version"
         if published.changed:
             lines = [f"Published {kind} {published.version}."]
