@@ -76,7 +76,7 @@ def run_measured(site: Site, *arguments: object) -> tuple[float, float, float]:
     while not (ended := os.wait4(child.pid, os.WNOHANG))[0]:
         with contextlib.suppress(psutil.Error, OSError, StopIteration):
             family = [child.pid, *(p.pid for p in psutil.Process(child.pid).children())]
-            peak = max(peak, *map(peak_megabytes, family))
+            peak = max(peak, *[peak_megabytes(pid) for pid in family])
         time.sleep(0.1)
     _, status, usage = ended
     child.returncode = os.waitstatus_to_exitcode(status)

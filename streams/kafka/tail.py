@@ -74,6 +74,8 @@ class Tail:
         asker = await self._bus.consumer()
         try:
             async with self._bus.connection.explained(REQUEST_SECONDS):
+                # Without the topic's metadata, aiokafka would first sleep for 100 ms.
+                await asker._client.add_topic(self._partition.topic)
                 return int((await asker.end_offsets([self._partition]))[self._partition])
         finally:
             await close(asker)
