@@ -1,16 +1,27 @@
 """Lists of compromised passwords, plain or hashed, as the fingerprints that a store keeps."""
 
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
 from evaluator.rule.compromised import FINGERPRINT_BYTES, HashKind, fingerprints_of
 from streams.files.errors import BadRow, FileError
 from streams.files.hashes import NTLM_DIGITS, SHA1_DIGITS, read_hashes
-from streams.files.text import Block, Line
+from streams.files.text import Block, Line, TextFile
 
 _KINDS = {SHA1_DIGITS: HashKind.SHA1, NTLM_DIGITS: HashKind.NTLM}
 _BATCH = 65536
+_PREAMBLE = re.compile(rb"#TYPE \w+\.|sep=.$")
+_CSV_SYNTAX = re.compile(rb'^"|[,;\t]')
+_LAYOUTS = {
+    "are in quotes": re.compile(rb'^".*"$'),
+    "hold a comma": re.compile(rb".,"),
+    "hold a semicolon": re.compile(rb".;"),
+    "hold a tab": re.compile(rb".\t"),
+    "hold a colon": re.compile(rb".:"),
+    "start with a count": re.compile(rb"^ +[0-9]+ ."),
+}
 
 
 class Fingerprints:
@@ -38,6 +49,22 @@ class Fingerprints:
         keys = fingerprints_of(_passwords(lines, on_bad_row), self.kind)
         while batch := b"".join(key.to_bytes(FINGERPRINT_BYTES) for key in islice(keys, _BATCH)):
             self._sink(batch)
+
+
+def refuse_table(file: TextFile, blocks: Sequence[Block | BadRow]) -> None:
+    """Raises `FileError` if a list starts like a table, whose rows would match no password."""
+    first = next((block for block in blocks if isinstance(block, Block)), Block(1, b""))
+    lines = {n: line for n, line in enumerate(first.data.splitlines(), first.line) if line}
+    advice = "write one bare password a line, in a `.txt` file"
+    named_csv = file.suffix in (".csv", ".tsv")
+    for number, line in lines.items():
+        if (named_csv and _CSV_SYNTAX.search(line)) or (number == 1 and _PREAMBLE.match(line)):
+            raise FileError(file.path, number, f"this list is a table; {advice}")
+    for layout, pattern in _LAYOUTS.items():
+        # Any one such line may be a password, but not nine in ten.
+        found = [number for number, line in lines.items() if pattern.search(line)]
+        if len(found) >= max(0.9 * len(lines), 2):
+            raise FileError(file.path, found[0], f"the lines {layout}, as in a table; {advice}")
 
 
 def _passwords(lines: Iterable[Line], on_bad_row: Callable[[BadRow], None]) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Files of requests: JSON Lines, CSV, or one password a line. A password is taken as it stands."""
 
 import json
+import logging
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,9 +16,16 @@ import msgspec
 
 from streams.change import NAME_FIELDS, Change, Operation, Password
 from streams.errors import InputError
-from streams.files.errors import BadRow, FileError
+from streams.files.errors import BadRow, FileError, locate
 from streams.files.source import Progress
-from streams.files.table import HEADER_WITHIN_LINES, Header, find_header, plain_name, read_rows
+from streams.files.table import (
+    HEADER_WITHIN_LINES,
+    SKIPPED_TITLE,
+    Header,
+    find_header,
+    plain_name,
+    read_rows,
+)
 from streams.files.text import Line, TextFile
 
 __all__ = ["BadRow", "Row", "RowId", "read_requests"]
@@ -42,6 +50,8 @@ _OPERATIONS = {"": Operation.CHANGE} | {operation.value: operation for operation
 _JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
 _TABLE_SUFFIXES = (".csv", ".tsv")
 _decode_json = msgspec.json.Decoder().decode
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,12 +82,14 @@ def read_requests(
         return
     start += islice(lines, HEADER_WITHIN_LINES)
     if header := _table_header(file, start):
+        for number in header.titles:
+            log.warning("%s", locate(file.path, number, SKIPPED_TITLE))
         below = [line for line in start if line[0] > header.line]
         yield from _table_requests(file.path, header, chain(below, lines))
     elif file.suffix not in _TABLE_SUFFIXES:
         yield from _plain_requests(chain(start, lines))
     elif start:
-        cause = "no header with a `password` column; add one, or name a bare list `.txt`"
+        cause = "no header with a `password` column above the rows; add one, or name a list `.txt`"
         raise FileError(file.path, start[0][0], cause)
 
 
@@ -172,7 +184,7 @@ def _table_requests(path: Path, header: Header, lines: Iterable[Line]) -> Iterat
     password_at = chosen["password"]
     width = len(header.cells)
     spaced = _is_spaced(header.cells) and any(header.cells[1:])
-    for number, cells in read_rows(lines, header.separator):
+    for number, cells in read_rows(_without_joins(path, header, lines), header.separator):
         if isinstance(cells, BadRow):
             yield cells
         elif _is_filler(cells, header, password_at):
@@ -189,6 +201,17 @@ def _table_requests(path: Path, header: Header, lines: Iterable[Line]) -> Iterat
             fields = {name: cells[position].strip() for name, position in chosen.items()}
             fields["password"] = cells[password_at]
             yield _row(number, fields)
+
+
+def _without_joins(path: Path, header: Header, lines: Iterable[Line]) -> Iterator[Line]:
+    """Drops the header of a file that was joined on, which its byte-order mark gives away."""
+    for number, text in lines:
+        marked = isinstance(text, str) and text.startswith("\ufeff")
+        again = find_header([(number, str(text)[1:])], _NAMES, "password") if marked else None
+        if again is None:
+            yield number, text
+        elif (again.columns, again.separator) != (header.columns, header.separator):
+            raise FileError(path, number, "a table with another header starts here; split the file")
 
 
 def _is_filler(cells: list[str], header: Header, password_at: int) -> bool:

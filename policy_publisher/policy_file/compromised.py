@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from evaluator.rule.compromised import FINGERPRINT_BYTES, pack_fingerprints
-from policy_publisher.hash_lists import Fingerprints
+from policy_publisher.hash_lists import Fingerprints, refuse_table
 from policy_publisher.policy_file.skipped import Warnings
 from streams.files.errors import BadRow, FileError
 from streams.files.hashes import looks_like_hashes
@@ -27,6 +27,7 @@ def pack_lists(paths: Sequence[Path], warnings: Warnings) -> bytes:
             fingerprints.add_hashes(path, blocks)
             _check_total(path, collected)
         else:
+            refuse_table(file, blocks)
             plain.append((file, blocks))
     # Passwords come last, since they can be hashed to suit either kind of hash list.
     for file, blocks in plain:

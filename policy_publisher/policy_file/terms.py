@@ -9,7 +9,13 @@ from evaluator.rule import MAX_LENGTH, MIN_TERM_LENGTH, normalise
 from policy_publisher.policy_file.skipped import Warnings
 from streams.files.errors import BadRow, FileError
 from streams.files.limits import TERM_LIST
-from streams.files.table import HEADER_WITHIN_LINES, SEPARATORS, find_header, read_rows
+from streams.files.table import (
+    HEADER_WITHIN_LINES,
+    SEPARATORS,
+    SKIPPED_TITLE,
+    find_header,
+    read_rows,
+)
 from streams.files.text import Line, TextFile
 
 # Text pasted from a web page or joined from two files carries these at its edges.
@@ -40,7 +46,8 @@ def why_skipped(term: str) -> str | None:
 def read_terms(path: Path, warnings: Warnings) -> Iterator[str]:
     """The terms in a list file, trimmed. Raises `FileError`."""
     file = TextFile(path, TERM_LIST)
-    entries = _cells(path, file.lines()) if file.suffix in (".csv", ".tsv") else file.lines()
+    is_table = file.suffix in (".csv", ".tsv")
+    entries = _cells(path, file.lines(), warnings) if is_table else file.lines()
     for number, text in entries:
         if isinstance(text, BadRow):
             raise FileError(path, number, text.cause)
@@ -56,12 +63,15 @@ def read_terms(path: Path, warnings: Warnings) -> Iterator[str]:
     warnings.note_encoding(file)
 
 
-def _cells(path: Path, lines: Iterator[Line]) -> Iterator[Line]:
+def _cells(path: Path, lines: Iterator[Line], warnings: Warnings) -> Iterator[Line]:
     """The `term` column of a table, or its only column."""
     start = list(islice(lines, HEADER_WITHIN_LINES))
-    header = find_header(start, _COLUMN_NAMES, required="term")
+    uncommented = [line for line in start if not _COMMENT.match(str(line[1]))]
+    header = find_header(uncommented, _COLUMN_NAMES, required="term")
     rows: Iterable[Line] = chain(start, lines)
     if header:
+        for number in header.titles:
+            warnings.add(path, number, SKIPPED_TITLE)
         rows = (line for line in rows if line[0] > header.line)
         separator, column, width = header.separator, header.columns.index("term"), len(header.cells)
     else:

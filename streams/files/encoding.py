@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from streams.files.errors import BadRow, FileError
+from streams.files.mixing import CONTEXT_BYTES, ends_narrow, find_other_encoding, turns_wide
 from streams.files.source import peek
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -29,6 +30,8 @@ class Decoder:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._encoding: str | None = None
+        self.cut_short = False
+        """Whether `narrow` ended early, within a line where UTF-16 and 8-bit text meet."""
 
     @property
     def guessed(self) -> bool:
@@ -40,6 +43,7 @@ class Decoder:
         start, chunks = peek(chunks, 8)
         marked = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
         self._encoding = marked or self._unmarked(start[:_SAMPLE_BYTES])
+        chunks = self._until_mixed(chunks, self._encoding)
         if self._encoding not in (None, "UTF-8"):
             chunks = self._transcode(chunks, str(self._encoding))
         start, chunks = peek(chunks, 2 * len(codecs.BOM_UTF8))
@@ -57,14 +61,14 @@ class Decoder:
             self._encoding = _likelier_encoding(block)
         return None if self.guessed else _try(block, "utf-8")
 
-    def decode_line(self, number: int, line: bytes) -> str | BadRow:
+    def decode_line(self, number: int, line: bytes, strict: bool) -> str | BadRow:
         text = _try(line, "utf-8")
         if not self.guessed:
             cause = f"not valid {self._encoding}, which the file otherwise seems to be"
             return BadRow(number, cause) if text is None else text
         if text is None and not _FOREIGN_WORD.search(line):
             text = _try(line, "cp1252")
-        elif text is not None and not line.isascii():
+        elif strict and text is not None and not line.isascii():
             return BadRow(number, f"the file mixes UTF-8 and {_WINDOWS}; save it as UTF-8")
         if text is None:
             return BadRow(number, f"neither UTF-8 nor {_WINDOWS}; save the file as UTF-8")
@@ -72,12 +76,26 @@ class Decoder:
 
     def _unmarked(self, sample: bytes) -> str | None:
         """UTF-16 shows itself by a zero beside each ASCII character, line ends included."""
+        if turns_wide(sample):
+            return None
         even, odd = sample[0::2].count(0), sample[1::2].count(0)
         if max(even, odd) > max(len(sample) // 8, 4 * min(even, odd), 1):
             return "UTF-16-BE" if even > odd else "UTF-16-LE"
         if len(_CONTROL.findall(sample)) > max(len(sample) // 16, 8):
             raise FileError(self._path, None, "not a text file; save it as UTF-8 text")
         return None
+
+    def _until_mixed(self, chunks: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
+        before = b""
+        for chunk in chunks:
+            data = before + chunk
+            if (position := find_other_encoding(data, encoding)) is not None:
+                self.cut_short = True
+                yield data[len(before) : position]
+                return
+            yield chunk
+            before = data[-(CONTEXT_BYTES + len(data) % 2) :]
+        self.cut_short = ends_narrow(before, encoding)
 
     def _transcode(self, chunks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
         # An unpaired surrogate goes through as invalid UTF-8, and so spoils only its own line.
@@ -86,7 +104,8 @@ class Decoder:
         try:
             for chunk in chunks:
                 yield decoder.decode(chunk).encode("utf-8", "surrogatepass")
-            yield decoder.decode(b"", final=True).encode("utf-8", "surrogatepass")
+            if not self.cut_short:
+                yield decoder.decode(b"", final=True).encode("utf-8", "surrogatepass")
         except UnicodeDecodeError:
             valid = False
         # Raised out here, because the UnicodeDecodeError holds the text and would be chained.

@@ -17,6 +17,7 @@ _NAMES = {SHA1_DIGITS: "SHA-1", NTLM_DIGITS: "NTLM"}
 # The range API leaves out the first five digits, which are in the address.
 _RANGE_DIGITS = (SHA1_DIGITS - 5, NTLM_DIGITS - 5)
 _ANY_HASH = re.compile(rb'\s*"?([0-9A-Fa-f]{27,128})(?:\s*:\s*([0-9]{1,18}))?"?\s*')
+_HASH_AMID_TEXT = re.compile(rb"\b(?:[0-9A-Fa-f]{8}){4,16}\b")
 _COUNTED_HASH = re.compile(rb"[\r\n][0-9A-Fa-f]{27,128}:[0-9]")
 _TIDY_LINE = {
     digits: re.compile(
@@ -40,9 +41,10 @@ def looks_like_hashes(blocks: Sequence[Block | BadRow]) -> bool:
     readable = [block.data for block in blocks if isinstance(block, Block)]
     if any(_COUNTED_HASH.search(b"\n" + data) for data in readable):
         return True
-    # A few real passwords are hexadecimal too, so bare hashes need a majority.
+    # A few real passwords are hexadecimal too, so hashes in any other layout need a majority.
     lines = [line for data in readable[:1] for line in data.splitlines() if line.strip()]
-    return 2 * sum(bool(_ANY_HASH.fullmatch(line)) for line in lines) >= max(len(lines), 1)
+    hashes = sum(bool(_ANY_HASH.fullmatch(line) or _HASH_AMID_TEXT.search(line)) for line in lines)
+    return 2 * hashes >= max(len(lines), 1)
 
 
 def read_hashes(
@@ -78,7 +80,8 @@ def _checked_rows(
         if not line.strip():
             continue
         if not (match := _ANY_HASH.fullmatch(line)):
-            raise FileError(path, number, "expected a SHA-1 or NTLM hash, as in `HASH:count`")
+            forms = "alone on its line or as `HASH:count`"
+            raise FileError(path, number, f"expected a SHA-1 or NTLM hash, {forms}")
         hashed, count = match.groups()
         digits = digits or len(hashed)
         if cause := _wrong_length(len(hashed), digits):

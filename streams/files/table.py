@@ -4,14 +4,16 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from streams.files.errors import BadRow
 from streams.files.text import Line
 
 HEADER_WITHIN_LINES = 30
 SEPARATORS = ",;\t|"
+SKIPPED_TITLE = "skipped as a title above the header"
 _MAX_ROW_LINES = 100
+_DIRECTIVE = re.compile(r'"?sep=.?"?[,;\t]*$|#TYPE ')
 
 
 def plain_name(name: str) -> str:
@@ -26,6 +28,8 @@ class Header:
     cells: Sequence[str] = field(repr=False)
     columns: Sequence[str | None]
     """The caller's name for each cell, or None where it has none."""
+    titles: Sequence[int] = ()
+    """The lines of text above it. Callers report them, since no title is surely not data."""
 
     @property
     def known(self) -> int:
@@ -33,7 +37,7 @@ class Header:
 
 
 def find_header(start: Sequence[Line], names: Mapping[str, str], required: str) -> Header | None:
-    """The line of `start` that names the `required` column and the most others.
+    """The line of `start` that names the `required` column and the most others, above any data.
 
     `names` maps each `plain_name` that a column may have to the caller's name for it.
     """
@@ -46,23 +50,36 @@ def find_header(start: Sequence[Line], names: Mapping[str, str], required: str) 
             columns = [names.get(plain_name(cell)) for cell in cells]
             if required in columns:
                 candidates.append(Header(number, separator, cells, columns))
-    best = max(candidates, key=lambda found: (found.known, -found.line), default=None)
-    if best is None:
-        return None
     # `password;` names the column whichever the separator is: take the one that splits it.
-    rivals = (found for found in candidates if (found.known, found.line) == (best.known, best.line))
-    best = max(rivals, key=lambda found: len(found.cells))
-    return None if _follows_data(best, start) else best
+    candidates.sort(key=lambda found: (-found.known, found.line, -len(found.cells)))
+    for header in candidates:
+        above = _text_above(header, start)
+        if not _follows_data(header, above):
+            return replace(header, titles=tuple(above))
+    return None
 
 
-def _follows_data(header: Header, start: Sequence[Line]) -> bool:
+def _text_above(header: Header, start: Sequence[Line]) -> dict[int, list[str]]:
+    """The filled cells of each line above `header` that has some, or can't be read."""
+    above: dict[int, list[str]] = {}
+    for number, text in start:
+        if number >= header.line:
+            break
+        if isinstance(text, BadRow):
+            above[number] = []
+        elif not _DIRECTIVE.match(text.rstrip("\r\n")):
+            cells = map(str.strip, _split_heading(text, header.separator))
+            if filled := [cell for cell in cells if cell]:
+                above[number] = filled
+    return above
+
+
+def _follows_data(header: Header, above: Mapping[int, Sequence[str]]) -> bool:
     """Whether `header` may be a mere row: `password` is a common password, too."""
-    above = dict(start).get(header.line - 1)
-    if header.known > 1 or not isinstance(above, str) or above.startswith(("sep=", "#TYPE")):
-        return False
-    filled = [cell.strip() for cell in _split_heading(above, header.separator) if cell.strip()]
-    is_title = len(filled) == 1 and " " in filled[0]
-    return len(filled) >= len(header.cells) and not is_title
+    rows = [cells for cells in above.values() if 2 * len(cells) > len(header.cells)]
+    # A title that is as wide as a row is a phrase, and stands alone or above an empty line.
+    set_off = len(rows) <= 1 or header.line - 1 not in above
+    return not (set_off and all(" " in cells[0] for cells in rows))
 
 
 def _split_heading(text: str, separator: str) -> list[str]:

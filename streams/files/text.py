@@ -9,6 +9,7 @@ from pathlib import Path
 from streams.files.encoding import Decoder
 from streams.files.errors import BadRow, FileError
 from streams.files.limits import MAX_LINE_BYTES, MAX_SKIPPED_BYTES, MIB, Limits
+from streams.files.mixing import MIXED
 from streams.files.source import Progress, read_chunks
 
 Line = tuple[int, str | BadRow]
@@ -64,10 +65,13 @@ class TextFile:
         return "\n".join(lines) + "\n"
 
     def lines(self) -> Iterator[Line]:
-        return self.decode(self.blocks())
+        return self.decode(self.blocks(), strict=True)
 
-    def decode(self, blocks: Iterable[Block | BadRow]) -> Iterator[Line]:
-        """The lines of this file's `blocks`."""
+    def decode(self, blocks: Iterable[Block | BadRow], strict: bool = False) -> Iterator[Line]:
+        """The lines of this file's `blocks`.
+
+        Only `strict` reading doubts valid UTF-8 amid Windows-1252: a breach list has both.
+        """
         for block in blocks:
             if isinstance(block, BadRow):
                 yield block.line, block
@@ -76,7 +80,7 @@ class TextFile:
                 yield from enumerate(io.StringIO(text, newline=""), block.line)
             else:
                 for number, line in enumerate(block.data.splitlines(keepends=True), block.line):
-                    yield number, self._decoder.decode_line(number, line)
+                    yield number, self._decoder.decode_line(number, line, strict)
 
     def blocks(self) -> Iterator[Block | BadRow]:
         chunks = read_chunks(self.path, self._on_progress)
@@ -118,6 +122,8 @@ class TextFile:
             if data:
                 yield Block(number, data)
                 number += _count_lines(data)
+        if self._decoder.cut_short:
+            raise FileError(self.path, number, MIXED)
         if skipped:
             yield BadRow(number, _TOO_LONG)
         elif unfinished and unfinished != _DOS_END_OF_FILE:

@@ -244,3 +244,50 @@ def test_sha1_and_ntlm_lists_can_not_share_a_policy(write):
 def test_a_damaged_store_is_refused(with_list):
     with pytest.raises(InputError, match="the store is damaged"):
         with_list("compromised", pack_passwords("abc")[:-1] + b"?", "built.store")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        *(
+            ("list.txt", sha1_lines("ab").replace(":3", rest), "expected a SHA-1 or NTLM hash")
+            for rest in (",12", "\t12", "  -", " *file")
+        ),
+        ("list.txt", f'"Hash","Count"\n"{NTLM_LINE[:32]}","7"\n', "expected a SHA-1"),
+        ("list.txt", '"Password"\r\n"secret"\r\n', "the lines are in quotes"),
+        ("list.txt", '#TYPE Selected.System.String\n"Password"\n"secret"\n', "is a table"),
+        ("list.txt", "secret\t12\nother\t3\n", "the lines hold a tab"),
+        ("list.txt", "     12 secret\n      3 other\n", "start with a count"),
+        ("list.csv", "secret,12\n", "is a table"),
+    ],
+)
+def test_a_compromised_list_in_another_layout_is_refused(with_list, name, text, cause):
+    with pytest.raises(InputError, match=f"{name}, line 1: .*{cause}") as caught:
+        with_list("compromised", text, name)
+    assert "secret" not in str(caught.value)
+
+
+def test_some_passwords_may_look_like_rows(with_list):
+    listed = ['"a"', '"b"', "c,1", "d,2", "e\t3", "f:4", "sep=;"]
+    assert with_list("compromised", "\n".join(listed)).spec.compromised == pack_passwords(listed)
+
+
+def test_an_early_latin_1_line_costs_a_breach_list_no_utf8_line(with_list, monkeypatch):
+    monkeypatch.setattr("streams.files.source._CHUNK_BYTES", 12)
+    file = with_list("compromised", b"caf\xe9123\nfiller\n" + "Zürich1\nпароль\n".encode())
+    assert file.spec.compromised == pack_passwords(["café123", "filler", "Zürich1", "пароль"])
+
+
+@pytest.mark.parametrize(
+    "text", ["contoso\nlondon\nnew york\nword\nexcel\n", "contoso\nlondon\n\nterms\nexcel\n"]
+)
+def test_a_term_is_not_taken_for_the_header(with_list, text):
+    terms = with_list("custom", text, "list.csv").spec.custom_terms
+    assert terms == tuple(filter(None, text.splitlines()))
+
+
+def test_a_title_above_the_terms_is_skipped_and_reported(with_list):
+    file = with_list("custom", "Our offices\n# A comment\nterm\nlondon\n", "list.csv")
+    assert file.spec.custom_terms == ("london",)
+    [warning] = file.warnings
+    assert "list.csv, line 1: skipped as a title" in warning

@@ -148,6 +148,9 @@ def test_spaces_after_the_separators_are_ambiguous(write):
     [
         ("a.csv", "id,pwd\n1,secret\n", "line 1: no header with a `password` column"),
         ("a.csv", "secret\npassword\nqwerty\n", "line 1: no header"),
+        ("a.csv", "hunter2\nSummer 2024\nPassword!\nqwerty\n", "line 1: no header"),
+        ("a.csv", "root,toor\nuser,password\nguest,guest\n", "line 1: no header"),
+        ("a.csv", "id,password\n\ufeffpassword,id\n", "line 2: a table with another header"),
         ("a.csv", "Title\nPassword,password\n", "line 2: more than one column"),
         ("a.json", '[\n{"password": "secret"}\n]', "line 1: this is a JSON array"),
     ],
@@ -175,3 +178,23 @@ def test_any_password_survives_a_csv_writer(write, listed, separator, quoting):
     writer = csv.writer(text, delimiter=separator, quoting=quoting)
     writer.writerows([("id", "password"), *enumerate(listed)])
     assert passwords(write("requests.csv", text.getvalue())) == listed
+
+
+def test_a_row_that_names_more_columns_does_not_displace_the_header(write):
+    text = "login,password\nadmin,admin\nroot,toor\nuser,password\nguest,guest\n"
+    assert passwords(write("requests.csv", text)) == ["admin", "toor", "password", "guest"]
+
+
+def test_a_title_is_reported_by_line_as_it_could_be_a_password(write, caplog):
+    path = write("requests.csv", "sep=,\nSummer 2024\npassword\nqwerty\n")
+    assert passwords(path) == ["qwerty"]
+    assert caplog.messages == [f"{path}, line 2: skipped as a title above the header"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "form", ["id,password\n1,{}\n", '"Password","Id"\n{},1\n', "password\n{}\n"]
+)
+def test_files_with_byte_order_marks_can_be_joined(write, form, encoding):
+    joined = b"".join(form.format(password).encode(encoding) for password in ("a", "\ufeffb"))
+    assert passwords(write("requests.csv", joined)) == ["a", "\ufeffb"]

@@ -143,3 +143,31 @@ def test_a_line_in_a_pipe_comes_out_before_the_pipe_closes():
     with os.fdopen(reading), os.fdopen(writing, "wb", buffering=0) as pipe:
         pipe.write(b"the first line\n")
         assert next(TextFile(Path(f"/dev/fd/{reading}")).lines()) == (1, "the first line\n")
+
+
+@pytest.mark.parametrize("end", ["\r\n", "\n"])
+@pytest.mark.parametrize("count", [1, 2, 60, 2000])
+@pytest.mark.parametrize("added", [["secret"], ["secrets"], ["secret1", "secret2"]])
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("ascii", "utf-16-le"), ("ascii", "utf-16"), ("utf-8-sig", "utf-16-le"), ("utf-16", "ascii")],
+)
+def test_text_appended_in_another_encoding_is_refused_at_its_line(
+    write, monkeypatch, first, second, added, count, end
+):
+    monkeypatch.setattr(source, "_CHUNK_BYTES", 4099)
+    data = (f"contoso{end}" * count).encode(first) + (end.join(added) + end).encode(second)
+    lines = TextFile(write("list.txt", data)).lines()
+    assert [next(lines)[1] for _ in range(count)] == [f"contoso{end}"] * count
+    with pytest.raises(FileError, match=f"line {count + 1}: the file mixes encodings"):
+        next(lines)
+
+
+@pytest.mark.parametrize("chunk_bytes", [1, 3, 4096])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16-le", "utf-16-be"])
+def test_nuls_and_characters_with_the_bytes_of_line_ends_are_no_mixture(
+    write, monkeypatch, encoding, chunk_bytes
+):
+    monkeypatch.setattr(source, "_CHUNK_BYTES", chunk_bytes)
+    lines = ["pass\0word", "\0a\0b\0", "ਪੰਜਾਬ…ਪੰਜਾਬ", "ഊഞ്ഞാൽ", "晚晚不上", "今天晚上"]
+    assert lines_of(write("list.txt", ("\ufeff" + "\n".join(lines)).encode(encoding))) == lines
