@@ -123,3 +123,13 @@ def test_following_prints_each_event_once_until_interrupted(offline):
     follower.signal(signal.SIGINT)
     assert follower.process.wait() == 0
     assert re.findall("before|elsewhere|after", follower.output()) == ["before", "after"]
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_formula_appears_whatever_a_spreadsheet_splits_on(offline, pwsieve, separator):
+    accounts = [f"x{gap}{start}1+1{gap}" for gap in ",;\t" for start in ("=", " @", '"=', "＝")]
+    fill(offline, *(event(account=account) for account in accounts))
+    text = pwsieve(offline, "report", "events", "--format", "csv").stdout
+    cells = [cell for row in csv.reader(io.StringIO(text), delimiter=separator) for cell in row]
+    assert "".join(cells).count("1+1") == len(accounts)
+    assert not [cell for cell in cells if re.match(r"\s*[-=+@＝]", cell)]

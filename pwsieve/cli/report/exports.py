@@ -1,6 +1,7 @@
 """JSON, JSON Lines and CSV. In each, what a user typed stays one inert value."""
 
 import csv
+import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,6 +12,7 @@ from pwsieve.cli.output import print_json, printable
 Row = Mapping[str, object]
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
+_FORMULA = re.compile(r'[\s"]*[-=+@]')
 
 
 def export(form: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
@@ -20,7 +22,6 @@ def export(form: str, columns: Sequence[str], rows: Iterable[Row]) -> None:
         for row in rows:
             print_json(row)
     else:
-        # All text is quoted, because a spreadsheet may split on semicolons as well.
         writer = csv.writer(sys.stdout, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         sys.stdout.write(",".join(columns) + "\n")
         writer.writerows([_cell(row[column]) for column in columns] for row in rows)
@@ -40,8 +41,11 @@ def _cell(value: object) -> object:
         case dict():
             return _cell(tuple(f"{name}:{count}" for name, count in value.items()))
         case str():
-            text = printable(value)
-            # NFKC, because some spreadsheets take the full-width signs for a formula too.
-            formula = unicodedata.normalize("NFKC", text).lstrip().startswith(tuple("=+-@"))
-            return f"'{text}" if formula else text
+            # A spreadsheet that splits on semicolons sees no quotes in the middle of a line.
+            return ";".join(map(_inert, printable(value).split(";")))
     return value
+
+
+def _inert(text: str) -> str:
+    # NFKC, because some spreadsheets take the full-width signs for a formula too.
+    return f"'{text}" if _FORMULA.match(unicodedata.normalize("NFKC", text)) else text
