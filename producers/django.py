@@ -81,7 +81,9 @@ class Validator:
         if not self._audited or not isinstance(password, str):
             return
         change = self._change(password, user)
-        if database := getattr(getattr(user, "_state", None), "db", None):
+        database = getattr(getattr(user, "_state", None), "db", None)
+        # Outside `atomic`, either the user is committed or Django won't tell us when it is.
+        if database and transaction.get_connection(database).in_atomic_block:
             transaction.on_commit(lambda: self._count_stored(change), using=database)
         else:
             self._count_stored(change)

@@ -186,3 +186,15 @@ def test_neither_a_fault_nor_an_error_report_shows_the_password(policy, monkeypa
 def test_a_wrong_option_is_named(options, cause):
     with pytest.raises(ImproperlyConfigured, match=cause):
         PasswordValidator(**options)
+
+
+def test_without_autocommit_a_stored_change_counts_at_once(install, user, tmp_path_factory, caplog):
+    install(socket=tmp_path_factory.mktemp("s") / "absent")
+    transaction.set_autocommit(False)
+    try:
+        user.set_password(GOOD)
+        user.save()
+        assert "'sample1' was stored with no audit event" in caplog.text
+    finally:
+        transaction.rollback()
+        transaction.set_autocommit(True)
