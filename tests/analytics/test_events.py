@@ -1,6 +1,7 @@
 import pytest
 
 from streams.analytics import events as events_module
+from streams.analytics.database import Database
 from streams.analytics.events import (
     Search,
     accounts_at_risk,
@@ -13,7 +14,7 @@ from streams.analytics.scope import Scope
 from streams.analytics.store import store
 from streams.errors import InputError
 from streams.records.audit import Outcome
-from tests.analytics.samples import MIDNIGHT, event
+from tests.analytics.samples import MIDNIGHT, TENANT, event
 
 
 def test_pages_miss_and_repeat_nothing_among_equal_times(database, monkeypatch):
@@ -80,3 +81,12 @@ def test_an_account_is_at_risk_until_a_later_password_is_validated(database):
     }
     assert {e.account for e in accounts_at_risk(database, Scope(host="dc0"))} == {"failed", "tried"}
     assert len(accounts_at_risk(database, limit=1)) == 1
+
+
+def test_sqlite_ignores_the_case_of_letters_beyond_ascii(tmp_path):
+    weak = event("audit_only", domain="MÜLLER")
+    with Database(str(tmp_path / "events.db"), TENANT) as database:
+        store(database, [weak, event(domain="muller", time=weak.time + 1)])
+        assert accounts_at_risk(database, Scope(domain="müller")) == [weak]
+        store(database, [event(domain="müller", time=weak.time + 2)])
+        assert accounts_at_risk(database) == []

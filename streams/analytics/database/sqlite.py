@@ -36,6 +36,8 @@ class Sqlite:
             self._path, _BUSY_SECONDS, isolation_level=None, check_same_thread=False
         )
         try:
+            # SQLite's own knows only ASCII.
+            connection.create_function("LOWER", 1, str.lower, deterministic=True)
             _use_wal(connection)
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA cache_size = -65536")
