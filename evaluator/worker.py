@@ -35,6 +35,8 @@ from streams.trust.sealing import Opener, RefusedError, Request
 EXPIRED_AFTER_MS = 15 * 60_000
 # How long a batch keeps the event loop before the other lane gets its turn.
 _TURN_SECONDS = 0.001
+# A request needs dozens of passes of the loop, and an idle pass costs next to nothing.
+_PASSES = 12
 # This many requests take each step together, which keeps the step's code in the CPU's cache.
 _GROUP = 32
 _STALLED_AFTER_SECONDS = 120
@@ -114,7 +116,8 @@ class Worker:
         for start in range(0, len(messages), _GROUP):
             self._decide(await self._open(messages[start : start + _GROUP], results), results)
             if time.perf_counter() > turn_ends:
-                await asyncio.sleep(0)
+                for _ in range(_PASSES):
+                    await asyncio.sleep(0)
                 turn_ends = time.perf_counter() + _TURN_SECONDS
         return self._write(lane, results, len(messages))
 
