@@ -10,7 +10,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from evaluator.rule.compromised import DIGEST_BYTES, MAGIC, HashKind, Layout, StoreError
-from policy_publisher.hash_lists import Fingerprints
+from policy_publisher.hash_lists import Fingerprints, refuse_table
 from streams.errors import InputError
 from streams.files.errors import BadRow, FileError
 from streams.files.hashes import looks_like_hashes
@@ -109,6 +109,7 @@ def _add_passwords(
     start = list(islice(blocks, 1))
     if looks_like_hashes(start):
         raise FileError(file.path, None, "this list holds hashes, not plain passwords")
+    refuse_table(file, start)
     lines = file.decode(chain(start, blocks))
     fingerprints.add_passwords(lines, lambda row: on_bad_row(file.path, row))
 
