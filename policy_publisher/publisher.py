@@ -119,7 +119,7 @@ class Publisher:
     async def _trial(self, expected: int | None) -> Manifest:
         await self.refresh()
         if self._log.shadow is None:
-            raise InputError("there is no shadow policy: run `pwsieve policy publish --shadow`")
+            raise InputError("there is no shadow policy on trial")
         if expected not in (None, self._log.shadow.version):
             raise ConflictError("another shadow policy has been published since")
         return self._log.shadow

@@ -110,7 +110,7 @@ services:
   # These two speak plain HTTP, and so are published on this machine's loopback only.
   console:
     <<: *service
-    command: [console, --host, 0.0.0.0, --port, "8470", --insecure-http]
+    command: [console, --host, 0.0.0.0, --port, "8470", --allow-plain-http]
     networks: [bus, front]
     ports: ["127.0.0.1:8470:8470"]
     volumes: ["analytics:/var/lib/pwsieve"]

@@ -59,6 +59,10 @@ class _LazyGroup(click.Group):
             click.echo(f"Error: {error}", err=True)
             unreachable = isinstance(error, UnreachableError)
             ctx.exit(ExitStatus.UNREACHABLE if unreachable else ExitStatus.BAD_INPUT)
+        except KeyboardInterrupt:
+            # Click would exit with 1, which here means that a password was rejected.
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(ExitStatus.INTERRUPTED)
 
 
 @click.group(cls=_LazyGroup, epilog="Example: pwsieve demo")

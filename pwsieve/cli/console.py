@@ -36,7 +36,7 @@ from streams.web import listening, server_tls
 )
 @click.option("--tls-cert", type=existing_file, help="Serve HTTPS with this PEM certificate.")
 @click.option("--tls-key", type=existing_file, help="Its key. [default: in the same file]")
-@click.option("--insecure-http", is_flag=True, help="Allow plain HTTP beyond loopback.")
+@click.option("--allow-plain-http", is_flag=True, help="Allow plain HTTP beyond loopback.")
 @click.option(
     "--token-file",
     type=click.Path(dir_okay=False, path_type=Path),
@@ -50,7 +50,7 @@ def command(
     host_names: tuple[str, ...],
     tls_cert: Path | None,
     tls_key: Path | None,
-    insecure_http: bool,
+    allow_plain_http: bool,
     token_file: Path | None,
     as_json: bool,
 ) -> None:
@@ -62,10 +62,10 @@ def command(
         raise click.UsageError("--allow-host takes a bare name, such as console.example.org")
     if tls_key and not tls_cert:
         raise click.UsageError("--tls-key needs --tls-cert")
-    if not (tls_cert or insecure_http or _is_loopback(host)):
+    if not (tls_cert or allow_plain_http or _is_loopback(host)):
         raise click.UsageError(
             f"on {host!r} the login token and tried passwords would cross the network in clear: "
-            "give --tls-cert, or --insecure-http if a proxy in front provides TLS"
+            "give --tls-cert, or --allow-plain-http if a proxy in front provides TLS"
         )
     tls = server_tls(tls_cert, tls_key) if tls_cert else None
     home = current_home()

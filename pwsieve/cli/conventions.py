@@ -16,6 +16,7 @@ class ExitStatus(IntEnum):
     """Also: unhealthy."""
     BAD_INPUT = 2
     UNREACHABLE = 3
+    INTERRUPTED = 130
 
 
 def _remember_home(ctx: click.Context, _: click.Parameter, path: Path | None) -> None:

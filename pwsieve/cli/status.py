@@ -20,7 +20,7 @@ _UNITS = (("d", 86_400), ("h", 3600), ("min", 60))
 @click.option(
     "--forget",
     "retired",
-    metavar="ROLE/NAME",
+    metavar="ROLE/NAME[@DOMAIN]",
     multiple=True,
     help="First drop this entry, for a host that is gone for good. May be repeated.",
 )

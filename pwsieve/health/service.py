@@ -54,9 +54,7 @@ async def clock(patient: Patient) -> str:
     except AccessError:
         members = []
     offsets |= {
-        f"{m.heartbeat.role}/{m.heartbeat.instance}": m.heartbeat.time - m.seen
-        for m in members
-        if m.is_live(brokers)
+        m.heartbeat.key.decode(): m.heartbeat.time - m.seen for m in members if m.is_live(brokers)
     }
     if wrong := [
         f"{name} is {abs(offset) / 1000:,.0f} s {'ahead of' if offset > 0 else 'behind'} Kafka"

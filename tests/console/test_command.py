@@ -15,7 +15,7 @@ def test_plain_http_beyond_loopback_needs_a_flag(tmp_path):
     arguments = ["console", "--home", str(tmp_path), "--host", "0.0.0.0"]
     refused = CliRunner().invoke(main, arguments)
     assert (refused.exit_code, "give --tls-cert" in refused.output) == (2, True)
-    allowed = CliRunner().invoke(main, [*arguments, "--insecure-http"])
+    allowed = CliRunner().invoke(main, [*arguments, "--allow-plain-http"])
     assert (allowed.exit_code, "holds no analytics credential" in allowed.output) == (2, True)
 
 
