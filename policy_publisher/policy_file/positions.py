@@ -6,8 +6,9 @@ from collections import Counter, deque
 
 KeyPath = tuple[str | int, ...]
 
+# No possessive quantifiers: Python 3.11.2, which Debian 12 has, matches them wrongly.
 _TOKEN = re.compile(
-    r'''"""(?:[^"\\]|\\.|"(?!""))*+"{3,5}|"(?:[^"\\]|\\.)*+"'''
+    r'''"""(?:[^"\\]|\\.|"(?!""))*"{3,5}|"(?:[^"\\]|\\.)*"'''
     r"""|'''.*?'{3,5}|'[^']*'"""
     r"""|\#[^\n]*|[\[\]{}=,\n]|[^\[\]{}=,\n"'\#]+""",
     re.DOTALL,
