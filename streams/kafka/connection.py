@@ -115,6 +115,14 @@ class Connection:
                 ) from error
         return response
 
+    async def ask_each(self, request: Any) -> list[Any]:
+        """The responses of all the brokers that answer."""
+        responses = []
+        for _, host, port, *_ in (await self.metadata([])).brokers:
+            with contextlib.suppress(UnreachableError):
+                responses.append(await self._ask_any([(host, port)], request))
+        return responses
+
     @contextlib.asynccontextmanager
     async def explained(self, seconds: float | None = None) -> AsyncIterator[None]:
         """Bound the time of calls to Kafka, and turn their failures into ours."""

@@ -7,6 +7,7 @@ from typing import Any
 from aiokafka import errors
 from aiokafka.admin import NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
+from aiokafka.protocol.metadata import MetadataRequest
 
 from streams.errors import InputError, UnreachableError
 from streams.kafka.bus import Bus, MissingTopicError
@@ -113,7 +114,9 @@ async def _exists(bus: Bus, topic: Topic) -> bool:
 
 async def _await_leaders(bus: Bus, names: list[str]) -> None:
     for _ in range(_SETTLE_TRIES):
-        topics = (await bus.connection.metadata(names)).to_object()["topics"]
+        # Brokers hear of a new topic one by one, and the next call may go to any of them.
+        views = await bus.connection.ask_each(MetadataRequest(names, False))
+        topics = [topic for view in views for topic in view.to_object()["topics"]]
         if all(t["partitions"] and all(p["leader"] >= 0 for p in t["partitions"]) for t in topics):
             return
         await asyncio.sleep(0.1)
