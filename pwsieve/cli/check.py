@@ -7,12 +7,12 @@ from pathlib import Path
 import click
 
 from evaluator.rule import MAX_LENGTH, Policy
-from policy_publisher.policy_file import read_policy_file
 from producers.request_file import BadRow, read_requests
 from pwsieve.cli.breakdown import print_breakdown
 from pwsieve.cli.conventions import ExitStatus, current_home, home_option, json_option
 from pwsieve.cli.output import print_json
 from pwsieve.cli.progress import file_progress
+from pwsieve.cli.reading import read_with_warnings
 from pwsieve.cli.results import ResultPrinter, json_result, request_file
 from pwsieve.local import compile_policy_file, load_policy
 from streams.files.errors import STANDARD_INPUT, FileError
@@ -81,10 +81,7 @@ def command(
 def _load(path: Path | None) -> Policy:
     if path is None:
         return load_policy()
-    file = read_policy_file(path)
-    for warning in file.warnings:
-        click.echo(f"Warning: {warning}", err=True)
-    return compile_policy_file(file, lambda: current_home().stores)
+    return compile_policy_file(read_with_warnings(path), lambda: current_home().stores)
 
 
 def _check_file(policy: Policy, path: Path, as_json: bool) -> ExitStatus:

@@ -9,7 +9,7 @@ from evaluator.rule import PolicySpec
 from policy_publisher.policy_file import PolicyFile
 from policy_publisher.publisher import Publisher
 from pwsieve.cli.conventions import current_home, home_option
-from pwsieve.cli.policy.sources import read_with_warnings
+from pwsieve.cli.reading import read_with_warnings
 from pwsieve.cli.running import serve
 from pwsieve.console.files import token_path
 from pwsieve.founding import found_tenant

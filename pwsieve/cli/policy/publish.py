@@ -10,7 +10,7 @@ from policy_publisher.publisher import Publisher
 from policy_publisher.watch import await_change, stamps
 from pwsieve.cli.conventions import ExitStatus, current_home, home_option, json_option
 from pwsieve.cli.policy.announcement import Announcer, timeout_option, wait_option
-from pwsieve.cli.policy.sources import read_with_warnings
+from pwsieve.cli.reading import read_with_warnings
 from pwsieve.cli.running import run, serve
 from pwsieve.home import Home
 from pwsieve.publishing import publishable

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from policy_publisher.policy_file import PolicyFile, read_policy_file
+from pwsieve.cli.reading import read_with_warnings
 from pwsieve.home import Home
 from streams.errors import InputError
 from streams.policy.archive import Archive, read_archive
@@ -19,13 +19,6 @@ class PolicyName(click.ParamType):
 
     def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> str:
         return value
-
-
-def read_with_warnings(path: Path) -> PolicyFile:
-    file = read_policy_file(path)
-    for warning in file.warnings:
-        click.echo(f"Warning: {warning}", err=True)
-    return file
 
 
 class PolicySources:
